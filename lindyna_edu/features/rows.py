@@ -1,0 +1,126 @@
+"""Feature vectors as compiled code reads them, and the checked way in from users' arrays."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..checks import Array, Indices
+from ..compiler import compiled
+from .sparse import SparseVector
+
+Vector: TypeAlias = ArrayLike | SparseVector
+# One vector a row: a 2-D array, a list of vectors or a scipy sparse matrix.
+Batch: TypeAlias = Any
+
+
+class Sparse(NamedTuple):
+    """The nonzero entries of one vector."""
+
+    indices: Indices
+    values: Array
+
+
+class Rows(NamedTuple):
+    """The nonzero entries of many vectors. Row t is entries starts[t] to starts[t + 1]."""
+
+    starts: Indices
+    indices: Indices
+    values: Array
+    width: int
+
+    @property
+    def length(self) -> int:
+        return len(self.starts) - 1
+
+    def matrix(self) -> scipy.sparse.csr_array:
+        shape = (self.length, self.width)
+        return scipy.sparse.csr_array((self.values, self.indices, self.starts), shape=shape)
+
+
+@compiled
+def row(rows: Rows, t: int) -> Sparse:
+    """Row t of a batch."""
+    start, stop = rows.starts[t], rows.starts[t + 1]
+    return Sparse(rows.indices[start:stop], rows.values[start:stop])
+
+
+@compiled
+def _gather(dense: Array, rows: Rows) -> None:
+    k = 0
+    for t in range(dense.shape[0]):
+        for i in range(dense.shape[1]):
+            if dense[t, i] != 0:
+                rows.indices[k], rows.values[k] = i, dense[t, i]
+                k += 1
+        rows.starts[t + 1] = k
+
+
+def _from_dense(dense: Array) -> Rows:
+    count = np.count_nonzero(dense != 0)
+    starts = np.zeros(len(dense) + 1, dtype=np.int64)
+    rows = Rows(starts, np.empty(count, dtype=np.int64), np.empty(count), dense.shape[1])
+    _gather(dense, rows)
+    return rows
+
+
+def _from_scipy(name: str, matrix: Any, width: int | None) -> Rows:
+    if matrix.ndim != 2 or width not in (None, matrix.shape[1]):
+        raise ValueError(f"{name} must have shape (any, {width or 'any'}), not {matrix.shape}")
+    matrix = scipy.sparse.csr_array(matrix, copy=True)
+    try:
+        matrix.check_format(full_check=True)
+    except ValueError as error:
+        raise ValueError(f"{name} is not a valid sparse matrix: {error}") from None
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    values = checks.array(f"{name}.data", matrix.data, (None,))
+    starts, indices = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
+    return Rows(starts, indices, values, int(matrix.shape[1]))
+
+
+def as_row(name: str, vector: Vector, width: int) -> Rows:
+    """Check one feature vector of length `width`, and return it as a batch of one."""
+    if isinstance(vector, SparseVector):
+        if len(vector) != width:
+            raise ValueError(f"{name} must have length {width}, not {len(vector)}")
+        return Rows(np.array([0, len(vector._indices)]), vector._indices, vector._values, width)
+    if scipy.sparse.issparse(vector):
+        return _from_scipy(name, scipy.sparse.coo_array(vector).reshape(1, -1), width)
+    return _from_dense(checks.array(name, vector, (width,))[None])
+
+
+def stack(parts: list[Rows], width: int) -> Rows:
+    """Join batches of one row each."""
+    starts = np.cumsum([0] + [len(part.indices) for part in parts])
+    indices = np.concatenate([np.empty(0, dtype=np.int64)] + [part.indices for part in parts])
+    return Rows(starts, indices, np.concatenate([[]] + [part.values for part in parts]), width)
+
+
+def as_rows(name: str, batch: Batch, width: int | None = None) -> Rows:
+    """Check a batch of feature vectors, each of length `width` if that is given."""
+    if scipy.sparse.issparse(batch):
+        return _from_scipy(name, batch, width)
+    if isinstance(batch, list | tuple):
+        sparse = next((vector for vector in batch if isinstance(vector, SparseVector)), None)
+        if sparse is not None:
+            width = width or len(sparse)
+            return stack([as_row(f"{name}[{t}]", v, width) for t, v in enumerate(batch)], width)
+    return _from_dense(checks.array(name, batch, (None, width)))
+
+
+def as_transitions(
+    phis: Batch, rewards: ArrayLike, next_phis: Batch, width: int | None = None
+) -> tuple[Rows, Array, Rows]:
+    """Check a batch of transitions (φ, r, φ′), one a row."""
+    before = as_rows("phis", phis, width)
+    paid = checks.array("rewards", rewards, (None,))
+    after = as_rows("next_phis", next_phis, before.width)
+    if not before.length == len(paid) == after.length:
+        raise ValueError(
+            "phis, rewards and next_phis must each have one row per transition, "
+            f"but their lengths are {before.length}, {len(paid)} and {after.length}"
+        )
+    return before, paid, after

@@ -1,0 +1,27 @@
+"""Dense features for a state that is a single number."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..checks import Array
+
+
+def one_hot(i: int, n_features: int) -> Array:
+    """The unit vector eᵢ, of shape (n_features,). With these features, θ is a lookup table."""
+    phi = np.zeros(checks.integer("n_features", n_features, 1, checks.MAX_FEATURES))
+    phi[checks.integer("i", i, 0, len(phi) - 1)] = 1.0
+    return phi
+
+
+def interpolate(x: float, anchors: ArrayLike) -> Array:
+    """Share a weight of 1 between the two anchors around `x`; the nearer one gets more.
+
+    Then θᵀφ is the broken line through the points (anchors[i], θ[i]). Shape (len(anchors),).
+    """
+    points = checks.array("anchors", anchors, (None,))
+    if len(points) < 2 or (np.diff(points) <= 0).any():
+        raise ValueError("anchors must be two or more numbers in increasing order")
+    x = checks.number("x", x, float(points[0]), float(points[-1]))
+    place = np.interp(x, points, np.arange(len(points)))
+    return np.maximum(0.0, 1.0 - np.abs(np.arange(len(points)) - place))
