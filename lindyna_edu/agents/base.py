@@ -1,0 +1,152 @@
+"""What all the agents share: checked settings, θ, and the report of divergence."""
+
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..checks import Array
+from ..errors import DIVERGENCE_FACTOR, DivergenceError
+from ..theory import LinearModel
+from .algebra import StepSizes
+from .queue import ABSENT
+from .storage import Storage
+
+T = TypeVar("T")
+
+MAX_P = 1_000_000
+
+
+class Setting(Generic[T]):
+    """An attribute that can be changed between steps, and is checked each time."""
+
+    def __init__(self, check: Callable[[str, Any], T]) -> None:
+        self._check = check
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, agent: Any, owner: type | None = None) -> T:
+        return self if agent is None else agent.__dict__[self._name]  # type: ignore[return-value]
+
+    def __set__(self, agent: Any, value: T) -> None:
+        agent.__dict__[self._name] = self._check(self._name, value)
+
+
+def fraction(name: str, value: Any) -> float:
+    return checks.number(name, value, 0, 1)
+
+
+def _size(name: str, value: Any) -> float:
+    return checks.number(name, value, 0)
+
+
+def _size_or_none(name: str, value: Any) -> float | None:
+    return None if value is None else _size(name, value)
+
+
+class Agent:
+    """A learner with linear weights θ. `gamma` and `alpha` may be changed between steps."""
+
+    name = "agent"
+    gamma = Setting(fraction)
+    alpha = Setting(_size)
+
+    def __init__(
+        self, n_features: int, gamma: float, alpha: float, n_thetas: int = 1, n_models: int = 0
+    ) -> None:
+        n_features = checks.integer("n_features", n_features, 1, checks.MAX_FEATURES)
+        self.gamma, self.alpha = gamma, alpha
+        #: The real transitions seen so far.
+        self.steps = 0
+        #: The planning updates of θ made so far. Updates from real transitions are not counted.
+        self.backups = 0
+        self._storage = Storage(n_features, n_thetas, n_models)
+        self._theta_shape: tuple[int, ...] = (n_features,)
+        self._limit = DIVERGENCE_FACTOR
+        self._divergence: tuple[str, int] | None = None
+
+    @property
+    def n_features(self) -> int:
+        """The length of a feature vector."""
+        return self._storage.n_features
+
+    @property
+    def theta(self) -> Array:
+        """A read-only copy of the weights. Assign a whole array to change them."""
+        whole = self._storage.spread(self._storage.theta)
+        return checks.read_only(whole.reshape(self._theta_shape))
+
+    @theta.setter
+    def theta(self, theta: ArrayLike) -> None:
+        rows = np.atleast_2d(checks.array("theta", theta, self._theta_shape))
+        features = np.flatnonzero(rows.any(axis=0))
+        slots = self._storage.slots_for(features)
+        self._storage.theta[:] = 0.0
+        self._storage.theta[:, slots] = rows[:, features]
+        self._allow_for(np.abs(rows).max())
+
+    def _step_sizes(self) -> StepSizes:
+        return StepSizes(self.alpha, self.alpha, self.alpha)
+
+    def _allow_for(self, size: float) -> None:
+        """Raise the bar for divergence, because a reward or a starting weight is this large."""
+        self._limit = min(max(self._limit, DIVERGENCE_FACTOR * float(size)), 1e308)
+
+    def _refuse_if_diverged(self) -> None:
+        if self._divergence:
+            raise DivergenceError(*self._divergence)
+
+    def _diverge(self, phi_values: Array, decay: float, last_theta: Array) -> None:
+        """Note that the step just counted diverged. The agent will take no more."""
+        if not np.isfinite(self._storage.theta).all():
+            self._storage.theta[:, : last_theta.shape[1]] = last_theta
+            self._storage.theta[:, last_theta.shape[1] :] = 0.0
+        for learned in (self._storage.F, self._storage.b, self._storage.priorities):
+            np.nan_to_num(learned, copy=False)
+        alpha = decay * max(self._step_sizes())
+        with np.errstate(over="ignore"):
+            overshoot = alpha * (phi_values @ phi_values)
+        if overshoot > 2:
+            cause = f"α‖φ‖² is {overshoot:.3g}, and above 2 an update overshoots its target."
+        else:
+            cause = "The updates are amplifying one another."
+        cure = ", a smaller gamma or a smaller p" if len(self._storage.b) else " or a smaller gamma"
+        message = (
+            f"{self.name} diverged at step {self.steps:,}: a weight grew past {self._limit:.0e}. "
+            f"{cause} Make a new agent with a smaller alpha (it was {alpha:.3g}){cure}."
+        )
+        self._divergence = (message, self.steps)
+
+    def __repr__(self) -> str:
+        return f"<{self.name}, γ = {self.gamma:g}, α = {self.alpha:g}, after {self.steps:,} steps>"
+
+
+class Planner(Agent):
+    """An agent that also learns a model and plans with it, `p` times a step."""
+
+    p = Setting(lambda name, value: checks.integer(name, value, 0, MAX_P))
+    alpha_model = Setting(_size_or_none)
+    alpha_plan = Setting(_size_or_none)
+    threshold = Setting(_size)
+
+    @property
+    def queue(self) -> dict[int, float]:
+        """The waiting features and their priorities, in the order in which they would be popped."""
+        storage = self._storage
+        waiting = [slot for slot in storage.order if storage.priorities[slot] != ABSENT]
+        waiting.sort(key=lambda slot: -storage.priorities[slot])
+        return {int(storage.features[slot]): float(storage.priorities[slot]) for slot in waiting}
+
+    def _step_sizes(self) -> StepSizes:
+        model = self.alpha if self.alpha_model is None else self.alpha_model
+        plan = self.alpha if self.alpha_plan is None else self.alpha_plan
+        return StepSizes(self.alpha, model, plan)
+
+    def _start_from(self, name: str, model: LinearModel, action: int = 0) -> None:
+        if checks.instance(name, model, LinearModel).n_features != self.n_features:
+            raise ValueError(f"{name} must have {self.n_features} features, not {model.n_features}")
+        self._storage.write_model(action, model)
+        self._allow_for(max(np.abs(self._storage.b).max(), np.abs(self._storage.F).max()))

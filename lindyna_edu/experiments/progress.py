@@ -1,0 +1,19 @@
+"""A progress bar for work that turns out to be long."""
+
+import os
+from collections.abc import Iterable
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def with_progress(items: Iterable[T], unit: str, total: int | None = None) -> Iterable[T]:
+    """`items`, with a bar that appears after a second and leaves nothing behind.
+
+    LINDYNA_PROGRESS=0 turns it off, so that saved outputs do not depend on a machine's speed.
+    """
+    if os.environ.get("LINDYNA_PROGRESS") == "0":
+        return items
+    from tqdm.auto import tqdm  # late, because in a notebook it imports ipywidgets
+
+    return tqdm(items, unit=unit, total=total, delay=1, leave=False)

@@ -1,0 +1,16 @@
+import os
+
+from hypothesis import HealthCheck, settings
+
+os.environ["LINDYNA_PROGRESS"] = "0"
+
+# Seeded, and with no deadline, since a first call may have to compile.
+settings.register_profile(
+    "course",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("course")

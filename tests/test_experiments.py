@@ -1,0 +1,128 @@
+"""The schedule, the losses and the runners."""
+
+import gymnasium
+import literal
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from lindyna_edu import (
+    RMSE,
+    TD0,
+    BoyanChain,
+    Curves,
+    DynaControl,
+    DynaMG,
+    MountainCar,
+    Sarsa,
+    TDUpdateNorm,
+    TileCoder,
+    compare,
+    learning_curve,
+    one_hot,
+    play,
+    step_sizes,
+    steps_per_episode,
+)
+
+ENV = BoyanChain(4)
+
+
+def test_the_schedule_starts_at_alpha0_and_does_not_compound():
+    alphas = step_sizes(0.1, 100, 50)
+    assert alphas[0] == 0.1
+    assert alphas[49] == pytest.approx(0.1 * 101 / (100 + 50**1.1))
+    assert_array_equal(step_sizes(0.1, None, 3), [0.1] * 3)
+
+
+def test_rmse_is_over_all_states():
+    theta = [1, -2, 3, -40]
+    errors = [theta @ ENV.features(s) - ENV.true_values(0.9)[s] for s in range(14)]
+    assert RMSE(ENV, 0.9)(theta) == pytest.approx(np.sqrt(np.mean(np.square(errors))))
+    assert RMSE(ENV, 1).floor < 1e-10 < 0.01 < RMSE(ENV, 0.9).floor
+
+
+def test_the_update_norm_sums_the_updates_of_a_frozen_theta():
+    episodes = MountainCar(0.1).episodes(3, 0)
+    theta = np.random.default_rng(0).normal(size=10_000)
+    total = sum((r + 0.9 * theta @ after - theta @ phi) * phi for phi, r, after in episodes.steps())
+    for loss in (TDUpdateNorm(episodes, 0.9), TDUpdateNorm(episodes, 0.5).with_gamma(0.9)):
+        assert loss(theta) == pytest.approx(np.linalg.norm(total) / 3)
+
+
+def test_a_plain_python_agent_gets_the_same_curve_as_ours():
+    episodes, loss = ENV.episodes(20, 0), RMSE(ENV, 0.9)
+    ours = learning_curve(DynaMG(4, gamma=0.9, alpha=0.3), episodes, loss, N0=5)
+    plain = literal.Algorithm3(4, 0.9, 0.3, 1)
+
+    class Scheduled:
+        alpha = 0.3
+        theta = property(lambda self: plain.theta)
+        backups = property(lambda self: plain.backups)
+
+        def observe(self, *transition):
+            plain.alpha = plain.alpha_model = plain.alpha_plan = self.alpha
+            plain.observe(*transition)
+
+    theirs = learning_curve(Scheduled(), episodes, loss, N0=5)
+    assert_allclose(ours.values, theirs.values)
+    assert_array_equal(ours.updates, theirs.updates)
+
+
+def test_diverged_runs_are_counted_and_kept_in_the_mean():
+    methods = {
+        "calm": lambda seed: TD0(4, gamma=1, alpha=0.1),
+        "ours": lambda seed: TD0(4, gamma=1, alpha=9),
+        "plain": lambda seed: literal.TD(4, 1, 9),
+    }
+    curves = compare(methods, [ENV.episodes(50, seed) for seed in range(3)], RMSE(ENV, 1))
+    assert [c.diverged for c in curves.values()] == [0, 3, 3]
+    assert np.isinf(curves["ours"].mean[-1]) and np.isfinite(curves["ours"].mean[0])
+
+
+def test_standard_error():
+    curves = Curves(np.arange(2), np.array([[1.0, 0], [3, np.inf]]), np.zeros((2, 2)))
+    assert_array_equal(curves.standard_error, [1, np.nan])
+
+
+def test_a_time_limit_is_not_terminal():
+    class Recorder:
+        def act(self, phi):
+            return 0
+
+        def observe(self, phi, action, reward, phi_next):
+            self.phi_next = phi_next
+
+    agent = Recorder()
+    *_, last = play(agent, ENV, ENV.features, seed=0, max_steps=2)
+    assert last.truncated and not last.terminated and agent.phi_next.any()
+    *_, last = play(agent, ENV, lambda state: [1.0], seed=0)
+    assert last.terminated and not last.truncated and not agent.phi_next.any()
+
+
+def test_control_with_one_hot_features_finds_the_shortest_path():
+    env, agent = (
+        gymnasium.make("CliffWalking-v1"),
+        DynaControl(48, 4, gamma=1, alpha=1, p=5, seed=0),
+    )
+    steps_per_episode(lambda seed: agent, env, lambda s: one_hot(s, 48), episodes=100)
+    agent.epsilon = 0
+    assert len(list(play(agent, env, lambda s: one_hot(s, 48)))) == 13
+
+
+@pytest.mark.parametrize(("kind", "alpha"), [(Sarsa, 0.05), (DynaControl, 0.01)])
+def test_both_controllers_learn_mountain_car(kind, alpha):
+    def make(seed):
+        return kind(10_000, 3, gamma=1, alpha=alpha, seed=seed)
+
+    coder = TileCoder(MountainCar.low, MountainCar.high)
+    steps = steps_per_episode(make, MountainCar(), coder, episodes=40).mean
+    assert steps[-10:].mean() < 300 < steps[0]
+
+
+def test_a_diverged_control_run_is_infinite():
+    coder = TileCoder(MountainCar.low, MountainCar.high)
+    curves = steps_per_episode(
+        lambda seed: Sarsa(10_000, 3, gamma=1, alpha=2, seed=seed), MountainCar(), coder, runs=2
+    )
+    assert curves.diverged == 2
