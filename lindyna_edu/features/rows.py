@@ -77,7 +77,7 @@ def _from_scipy(name: str, matrix: Any, width: int | None) -> Rows:
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     values = checks.array(f"{name}.data", matrix.data, (None,))
-    starts, indices = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
+    starts, indices = (np.asarray(part, np.int64) for part in (matrix.indptr, matrix.indices))
     return Rows(starts, indices, values, int(matrix.shape[1]))
 
 

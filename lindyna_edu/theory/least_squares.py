@@ -11,6 +11,8 @@ from ..checks import Array, Indices
 from ..errors import RankWarning
 from ..features.rows import Batch, as_transitions
 
+_ROWS_AT_A_TIME = 20_000  # keeps the temporary copies small
+
 
 class Sums(NamedTuple):
     """C = Σφφᵀ, D = Σφφ′ᵀ and r̄ = Σφr, over the `features` that occur in the data."""
@@ -38,12 +40,20 @@ def sums(phis: Batch, rewards: ArrayLike, next_phis: Batch) -> Sums:
     before, paid, after = as_transitions(phis, rewards, next_phis)
     if before.length == 0 or before.width == 0:
         raise ValueError("phis must have at least one row and one column")
-    features = np.union1d(np.unique(before.indices), np.unique(after.indices))
+    occurs = np.zeros(before.width, dtype=bool)
+    occurs[before.indices] = occurs[after.indices] = True
+    features = np.flatnonzero(occurs)
     what = f"Least squares on the {len(features):,} features in phis and next_phis"
     checks.fits(what, 4 * len(features) ** 2, "Use fewer features.")
-    X, Y = before.matrix()[:, features], after.matrix()[:, features]
-    Xt = X.T.tocsr()
-    C, D, r_bar = (Xt @ X).toarray(), (Xt @ Y).toarray(), Xt @ paid
+    (C, D), r_bar = np.zeros((2, len(features), len(features))), np.zeros(len(features))
+    matrices = before.matrix(), after.matrix()
+    for start in range(0, len(paid), _ROWS_AT_A_TIME):
+        rows = slice(start, start + _ROWS_AT_A_TIME)
+        X, Y = (matrix[rows][:, features] for matrix in matrices)
+        Xt = X.T.tocsr()
+        C += (Xt @ X).toarray()
+        D += (Xt @ Y).toarray()
+        r_bar += Xt @ paid[rows]
     if not all(np.isfinite(total).all() for total in (C, D, r_bar)):
         raise ValueError("phis, rewards and next_phis are too large to multiply: scale them down")
     return Sums(C, D, r_bar, features, before.width)

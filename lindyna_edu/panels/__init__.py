@@ -1,0 +1,26 @@
+"""The course's interactive panels. End a cell with one, such as `Race()` or `Race(p=10)`."""
+
+from .base import Panel
+from .car_control import CarControl
+from .car_evaluation import CarEvaluation
+from .chain import FourMethods, Race, RandomPlanning, TDValues
+from .fixed_point import FixedPoint
+from .least_squares import PlanningToLSTD
+from .model import ModelLearning
+from .sweep import Sweep
+from .tiles import Tiles
+
+__all__ = [
+    "CarControl",
+    "CarEvaluation",
+    "FixedPoint",
+    "FourMethods",
+    "ModelLearning",
+    "Panel",
+    "PlanningToLSTD",
+    "Race",
+    "RandomPlanning",
+    "Sweep",
+    "TDValues",
+    "Tiles",
+]

@@ -1,0 +1,63 @@
+"""Quick redrawing. Axes, ticks and legends are drawn once; each frame paints only the data."""
+
+import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..plots.style import Picture
+
+
+class Canvas:
+    """Wraps a picture whose axes are ready. What is added inside `frame` lasts for one frame."""
+
+    def __init__(self, picture: Picture) -> None:
+        self.picture = picture
+        for ax in picture.axes:
+            ax.set_autoscale_on(False)
+            if not ax.get_title() and ax.get_label() != "<colorbar>":
+                raise ValueError("every plot of a panel needs a title, to keep room for one")
+        picture.draw_without_rendering()
+        picture.set_layout_engine("none")
+        self._fixed = {id(artist) for ax in picture.axes for artist in ax.get_children()}
+        for ax in picture.axes:
+            ax.title.set_visible(False)
+        picture.agg.draw()
+        self._background: Any = picture.agg.copy_from_bbox(picture.bbox)
+        for ax in picture.axes:
+            ax.title.set_visible(True)
+
+    @contextmanager
+    def frame(self) -> Iterator[None]:
+        """Clear the last frame's artists, let the caller add new ones, and paint them."""
+        for ax in self.picture.axes:
+            ax.containers.clear()
+            for artist in ax.get_children():
+                if id(artist) not in self._fixed:
+                    artist.remove()
+        yield
+        self.picture.agg.restore_region(self._background)
+        for ax in self.picture.axes:
+            new = [artist for artist in ax.get_children() if id(artist) not in self._fixed]
+            edges = list(ax.spines.values()) if ax.images else []
+            for artist in sorted([*new, *edges, ax.title], key=lambda artist: artist.get_zorder()):
+                ax.draw_artist(artist)
+
+    def pixels(self) -> NDArray[np.uint8]:
+        """The last frame, as RGBA."""
+        return np.asarray(self.picture.agg.buffer_rgba())
+
+    def still(self, above: str, below: str) -> NDArray[np.uint8]:
+        """The last frame between two texts, which stand in for the controls and the caption."""
+        return np.vstack([_strip(above, "#F0F0F0"), self.pixels(), _strip(below, "white")])
+
+
+def _strip(text: str, colour: str) -> NDArray[np.uint8]:
+    lines = textwrap.wrap(text, 122)
+    strip = Picture("", height=0.2 * len(lines) + 0.1)
+    strip.set(layout_engine="none", facecolor=colour)
+    strip.text(0.01, 0.5, "\n".join(lines), va="center", fontsize=9.5, linespacing=1.35)
+    return strip.pixels()

@@ -1,0 +1,159 @@
+"""Policy evaluation on Mountain Car, for chapter 06."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from numpy.typing import NDArray
+
+from ..agents import TD0, DynaMG, DynaPWMA, DynaRandom
+from ..checks import Indices
+from ..envs import Episodes, MountainCar
+from ..experiments import Curves, TDUpdateNorm, step_sizes
+from ..experiments.evaluation import agent_seed, curve_of
+from ..plots.curves import draw_curve, draw_ghost, runs_note
+from ..plots.style import GREY, Picture, line_style, log_axis, title
+from ..theory import LinearModel
+from . import captions, controls
+from .base import Job, Panel, Settings
+
+RUNS, EPISODES, N0, TOP = 3, 100, 1000, 1000
+_STOPS = (1, 2, 3, 5, 10, 15, 20, 30, 40, 50, 60, 70, 80, 90, 100)
+_KINDS: tuple[Any, ...] = (TD0, DynaRandom, DynaPWMA, DynaMG)
+_SIZES = ScalarMappable(Normalize(-8, 0), "viridis_r")
+
+
+@functools.cache
+def _recorded(run: int) -> Episodes:
+    return MountainCar(noise=0.1).episodes(EPISODES, run)
+
+
+@functools.cache
+def _loss() -> TDUpdateNorm:
+    return TDUpdateNorm(MountainCar(noise=0.1).episodes(1000, seed=1000), gamma=1)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """log₁₀|F| over the features seen, with NaN for zero, and their counts."""
+
+    sizes: NDArray[np.float16]
+    features: int
+    nonzero: int
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Each method's curves, and the first run's F after some numbers of episodes."""
+
+    curves: dict[str, Curves]
+    snapshots: dict[int, Snapshot]
+
+
+@functools.cache
+def _by_appearance() -> Indices:
+    """The features of the first run, in the order in which it meets them."""
+    features, first = np.unique(_recorded(0).phis.indices, return_index=True)
+    return features[np.argsort(first)].astype(np.int64)
+
+
+def _snapshot(model: LinearModel) -> Snapshot:
+    rows = np.searchsorted(model.features, _by_appearance()[: len(model.features)])
+    F = np.abs(model.compact().F[np.ix_(rows, rows)])
+    sizes = np.log10(F, where=F > 0, out=np.full_like(F, np.nan))
+    return Snapshot(sizes.astype(np.float16), len(F), int(np.count_nonzero(F)))
+
+
+class CarEvaluation(Panel):
+    """F filling in, and the four loss curves. Controls: p, gamma, alpha, episode."""
+
+    views = ("episode",)
+
+    def build(self) -> tuple[Picture, dict[str, Any]]:
+        picture = Picture("The entries of F on Mountain Car, and the loss of four methods", 3.6)
+        self._F, self._curves = picture.row(0.85, 1)
+        n = len(_by_appearance())
+        self._F.set(xlim=(-0.5, n - 0.5), ylim=(n - 0.5, -0.5))
+        self._F.set(xlabel="j: feature now, by first appearance", ylabel="i: feature next")
+        self._F.spines[:].set_visible(True)
+        bar = picture.colorbar(_SIZES, ax=self._F, pad=0.02, extend="min")
+        bar.set_ticks((-8, -4, 0), labels=("10⁻⁸", "10⁻⁴", "1"))
+        log_axis(self._curves, "y", 1, TOP)
+        self._curves.set(xlim=(0, EPISODES), xlabel="episode", ylabel="loss ‖Aθ − b‖")
+        title(self._F, "F")
+        title(self._curves, "Loss")
+        picture.key(*(kind.name for kind in _KINDS), "previous setting")
+        return picture, {
+            "p": controls.p(1, 5),
+            "gamma": controls.gamma(),
+            "alpha": controls.alpha(0.01, 0.001, 1, "α₀"),
+            "episode": controls.ladder("episode", "the episode shown on the left", 10, _STOPS),
+        }
+
+    def compute(self, s: Settings) -> Job:
+        loss, decay = _loss().with_gamma(s.gamma), step_sizes(1, N0, EPISODES)
+        n, agents = loss.n_features, {}
+        for run in range(RUNS):
+            for k, kind in enumerate(_KINDS):
+                extra: Any = {} if kind is TD0 else {"p": s.p, "seed": agent_seed(run)}
+                agents[k, run] = kind(n, gamma=s.gamma, alpha=s.alpha, **extra)
+        values, updates = np.full((2, len(_KINDS), RUNS, EPISODES + 1), np.inf)
+        values[..., 0], updates[..., 0] = loss(np.zeros(n)), 0
+        result = Evaluation({}, {})
+        # All the agents advance together, so that the curves grow from left to right.
+        for start, stop in zip((0, *_STOPS), _STOPS, strict=False):
+            snapshots, rows = dict(result.snapshots), slice(start, stop + 1)
+            for (k, run), agent in agents.items():
+                if np.isfinite(values[k, run, start]):
+                    part = _recorded(run)[start:stop]
+                    trace = agent.trace(part, decay[start:stop])
+                    piece = curve_of(trace, part, loss)
+                    values[k, run, rows] = piece.values[0]
+                    updates[k, run, rows] = updates[k, run, start] + piece.updates[0]
+                    # The Dyna agents of a run all learn the same F, until they diverge.
+                    if run == 0 and k > 0 and stop not in snapshots and not trace.diverged:
+                        snapshots[stop] = _snapshot(agent.model)
+                if start:
+                    yield start / EPISODES, result
+            episodes = np.arange(stop + 1.0)
+            curves = {
+                kind.name: Curves(episodes, values[k, :, : stop + 1], updates[k, :, : stop + 1])
+                for k, kind in enumerate(_KINDS)
+            }
+            result = Evaluation(curves, snapshots)
+            yield stop / EPISODES, result
+
+    def draw(self, s: Settings, result: Evaluation, ghost: Evaluation | None) -> str:
+        for name, curves in result.curves.items():
+            if ghost:
+                draw_ghost(self._curves, ghost.curves[name], name)
+            draw_curve(self._curves, curves, line_style(name))
+        title(self._curves, runs_note(RUNS).capitalize())
+        self._curves.axvline(s.episode, color=GREY, linewidth=0.8, zorder=0.8)
+
+        ends = [
+            f"{k} {captions.brief(c.mean[-1])}" for k, c in result.curves.items() if not c.diverged
+        ]
+        sentences = (
+            [f"Loss at episode {curves.episodes[-1]:.0f}: {', '.join(ends)}."] if ends else []
+        )
+        shown = max((e for e in result.snapshots if e <= s.episode), default=0)
+        if shown:
+            F = result.snapshots[shown]
+            pixels = _SIZES.to_rgba(F.sizes.astype(np.float32), bytes=True)
+            self._F.imshow(pixels, interpolation="nearest", aspect="auto")
+            title(self._F, f"|F| after {captions.plural(shown, 'episode')}; white is zero")
+            share = F.nonzero / F.features**2
+            sentences.append(f"Among the {F.features} features seen, F is {share:.0%} nonzero.")
+        else:
+            title(self._F, "F")
+            self._F.text(
+                0.5, 0.5, "diverged in episode 1", transform=self._F.transAxes, ha="center"
+            )
+        why = "Ten tiles are active, so a step of α moves a value by 10α, and MG backs up hundreds."
+        if s.alpha > 0.2:
+            why = "Ten tiles are active, so α‖φ‖² is above 2, and every real update overshoots."
+        return " ".join([*sentences, captions.trouble(result.curves, TOP, why)]).strip()

@@ -1,0 +1,19 @@
+"""Results in, pictures out. A `Picture` is a matplotlib figure that shows itself in a notebook."""
+
+from .car import car_episode, value_surface
+from .chain import chain_and_features
+from .curves import learning_curves
+from .plane import paths_in_the_plane, quadratic_forms
+from .source import show_box
+from .style import Picture
+
+__all__ = [
+    "Picture",
+    "car_episode",
+    "chain_and_features",
+    "learning_curves",
+    "paths_in_the_plane",
+    "quadratic_forms",
+    "show_box",
+    "value_surface",
+]

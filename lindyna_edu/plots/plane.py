@@ -1,0 +1,99 @@
+"""Planning with two features, where θ is a point in the plane."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..checks import Array
+from .style import BLUE, GREEN, GREY, Picture, title
+
+STAR = {"marker": "*", "markersize": 15, "color": "black", "markeredgecolor": "white", "zorder": 6}
+
+
+def fixed_point_key(label: str = "fixed point") -> Line2D:
+    """The legend's entry for the star."""
+    return Line2D([], [], linestyle="", label=label, **STAR)  # type: ignore[arg-type]
+
+
+def draw_fixed_point(ax: Axes, theta: Array) -> None:
+    """A star."""
+    ax.plot(*theta, **STAR)  # type: ignore[arg-type]
+
+
+def draw_drift(ax: Axes, matrix: Array, target: Array) -> None:
+    """Arrows in the direction of the average update, matrix @ (target − θ)."""
+    across, up = np.linspace(*ax.get_xlim(), 15)[1:-1], np.linspace(*ax.get_ylim(), 11)[1:-1]
+    points = np.stack(np.meshgrid(across, up), axis=-1).reshape(-1, 2)
+    drift = (target - points) @ matrix.T
+    drift *= 0.55 * (across[1] - across[0]) / (np.hypot(*drift.T)[:, None] + 1e-12)
+    ax.quiver(
+        *points.T,
+        *drift.T,
+        angles="xy",
+        scale_units="xy",
+        scale=1,
+        pivot="mid",
+        color="#C8C8C8",
+        width=0.004,
+        zorder=0.5,
+    )
+
+
+def draw_line_through(ax: Axes, point: Array, normal: Array) -> None:
+    """The line of all θ with normal @ (θ − point) = 0."""
+    along = 1000 * np.array([-normal[1], normal[0]]) / (np.hypot(*normal) + 1e-12)
+    ax.plot(*np.transpose([point - along, point + along]), color=GREEN, linewidth=1, linestyle="--")
+
+
+def quadratic_forms(matrices: Mapping[str, ArrayLike]) -> Picture:
+    """xᵀFx around the unit circle, and the length of Fᵏe₀, for some named 2 by 2 matrices."""
+    picture = Picture(
+        "x·Fx for each direction x, and how repeated steps of F stretch a vector", 3.1
+    )
+    left, right = picture.row(1, 1)
+    degrees = np.linspace(0, 180, 181)
+    x = np.array([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
+    lines = []
+    for k, (name, matrix) in enumerate(matrices.items()):
+        F = checks.array(name, matrix, (2, 2))
+        colour, dashes = (GREY, BLUE, GREEN)[k % 3], ("--", "-", "-.")[k % 3]
+        lines += left.plot(degrees, (x * (F @ x)).sum(axis=0), dashes, color=colour, label=name)
+        lengths = [np.linalg.norm(np.linalg.matrix_power(F, t)[:, 0]) for t in range(11)]
+        right.plot(lengths, dashes, color=colour, marker="o", markersize=4)
+    left.axhline(1, color="black", linewidth=0.8)
+    left.set(xlabel="direction of the unit vector x, in degrees", ylabel="xᵀFx")
+    left.set(xlim=(0, 180), xticks=range(0, 181, 45))
+    right.set(xlabel="imagined steps from φ = (1, 0)", ylabel="length of φ")
+    title(left, "One step: the peak is the numerical radius")
+    title(right, "Many steps")
+    picture.key(*lines)
+    return picture
+
+
+def paths_in_the_plane(paths: Mapping[str, ArrayLike], target: ArrayLike, label: str) -> Picture:
+    """Some named paths of θ from the origin, with a star called `label` at `target`."""
+    picture = Picture(f"Paths of θ in the plane for {' and '.join(paths)}, and the {label}", 3.5, 7)
+    (ax,) = picture.row(1)
+    lines = []
+    for k, (name, path) in enumerate(paths.items()):
+        points = np.vstack([np.zeros(2), checks.array(name, path, (None, 2))])
+        colour, marker = (BLUE, GREEN, GREY)[k % 3], "os^"[k % 3]
+        lines += ax.plot(
+            *points.T,
+            color=colour,
+            linewidth=1,
+            label=name,
+            marker=marker,
+            markevery=[-1],
+            markersize=11,
+            markeredgecolor="white",
+        )
+    draw_fixed_point(ax, checks.array("target", target, (2,)))
+    ax.set(xlabel="θ(0)", ylabel="θ(1)")
+    title(ax, "From θ = (0, 0); a marker shows where each path ends")
+    picture.key(*lines, fixed_point_key(label))
+    return picture

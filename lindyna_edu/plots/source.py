@@ -1,0 +1,70 @@
+"""An algorithm's source code, set beside the paper's lines that its comments hold."""
+
+import html
+import inspect
+import re
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+
+from ..agents import TD0, DynaControl, DynaMG, DynaPWMA, DynaRandom, Sarsa
+from ..agents.boxes import dyna_control, dyna_mg, dyna_pwma, dyna_random, sarsa, td0
+
+_BOXES: dict[type, tuple[str, list[Any]]] = {
+    TD0: ("TD(0)", [td0.td0]),
+    DynaRandom: ("Algorithm 1", [dyna_random.dyna_random]),
+    DynaPWMA: ("Algorithm 2", [dyna_pwma.dyna_pwma]),
+    DynaMG: ("Algorithm 3", [dyna_mg.dyna_mg]),
+    DynaControl: ("Algorithm 4", [dyna_control.look_ahead, dyna_control.dyna_control]),
+    Sarsa: ("Sarsa", [sarsa.sarsa]),
+}
+_CELL = "text-align:left;padding:1px 12px 1px 8px"
+_PRE = "margin:0;padding:0;white-space:pre;font-size:12.5px;line-height:19px;background:none"
+
+
+@dataclass(frozen=True, repr=False)
+class Listing:
+    """Pairs of (the paper's line, the library's line), which a notebook shows as a table."""
+
+    name: str
+    file: str
+    lines: list[tuple[str, str]]
+
+    def __repr__(self) -> str:
+        return f"<{self.name}, from {self.file}>"
+
+    def _repr_html_(self) -> str:
+        def cell(content: str) -> str:
+            pre = f'<pre class="highlight" style="{_PRE}">{content}</pre>'
+            return f'<td style="{_CELL}">{pre}</td>'
+
+        rows = [f'<th style="{_CELL}">{self.name}</th><th style="{_CELL}">{self.file}</th>']
+        for formula, code in self.lines:
+            coloured = highlight(code, PythonLexer(), HtmlFormatter(nowrap=True)).rstrip()
+            rows.append(cell(html.escape(formula)) + cell(coloured))
+        body = "\n".join(f"<tr>{row}</tr>" for row in rows)
+        return f'<table style="margin-left:0;table-layout:auto">\n{body}\n</table>'
+
+
+def show_box(agent: type) -> Listing:
+    """The code that an agent class such as `DynaMG` runs at each step, beside the paper's box."""
+    if not isinstance(agent, type) or agent not in _BOXES:
+        names = ", ".join(kind.__name__ for kind in _BOXES)
+        raise ValueError(f"agent must be one of the classes {names}")
+    name, functions = _BOXES[agent]
+    lines = []
+    for function in map(inspect.unwrap, functions):
+        arguments = ", ".join(inspect.signature(function).parameters)
+        heading = textwrap.wrap(
+            f"def {function.__name__}({arguments}):", 64, subsequent_indent=" " * 8
+        )
+        lines += [("", line) for line in heading]
+        body = re.split(r"\) -> \w+:\n", inspect.getsource(function), maxsplit=1)[1]
+        for line in body.splitlines():
+            code, _, formula = line.partition("  # ")
+            lines.append((formula, code.rstrip()))
+    return Listing(name, functions[0].__module__.replace(".", "/") + ".py", lines)

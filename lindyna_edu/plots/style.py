@@ -1,0 +1,122 @@
+"""The course's colours, and a figure that shows itself in a notebook without pyplot."""
+
+import base64
+import io
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from numpy.typing import NDArray
+from PIL import Image
+
+# Okabe and Ito's palette, which suits colour-blind readers, and a purple.
+RED, BLUE, GREEN, ORANGE, SKY = "#D55E00", "#0072B2", "#009E73", "#E69F00", "#56B4E9"
+PURPLE, GREY = "#6A2C91", "#8C8C8C"
+
+_LINES: dict[str, dict[str, Any]] = {
+    "TD(0)": {"color": RED, "linestyle": (0, (4, 2)), "zorder": 2.1},
+    "Sarsa": {"color": RED, "linestyle": (0, (4, 2))},
+    "Dyna-Random": {"color": BLUE},
+    "planning": {"color": BLUE},
+    "Dyna-PWMA": {"color": GREEN, "linestyle": (0, (5, 1.5, 1, 1.5))},
+    "Dyna-MG": {"color": PURPLE, "linestyle": (0, (1, 0.8)), "linewidth": 2.4},
+    "Dyna control": {"color": PURPLE},
+    "look-ahead only": {"color": SKY, "linestyle": (0, (5, 1.5, 1, 1.5))},
+    "LSTD": {"color": ORANGE, "linewidth": 3.5},
+    "true values": {"color": "black", "linewidth": 1.0},
+    "best possible": {"color": "black", "linewidth": 1.0, "linestyle": ":"},
+    "previous setting": {"color": GREY, "linewidth": 1.0, "alpha": 0.6},
+}
+_OTHER_COLOURS = ("#CC79A7", "#444444", "#999933", "#882255")
+
+WIDTH, DPI = 9.0, 120  # shown at 100 pixels an inch, which fits a laptop's notebook
+
+
+def line_style(name: str, k: int = 0) -> dict[str, Any]:
+    """The style of a method, whose name may go on after a comma. Others get the kth spare one."""
+    spare = {"color": _OTHER_COLOURS[k % len(_OTHER_COLOURS)]}
+    return {"linewidth": 1.8, **_LINES.get(name.split(",")[0], spare)}
+
+
+def png(pixels: NDArray[np.uint8], effort: int = 6) -> bytes:
+    """Encode RGB or RGBA pixels. An effort of 1 is quickest."""
+    buffer = io.BytesIO()
+    Image.fromarray(pixels).convert("RGB").save(buffer, "png", compress_level=effort)
+    return buffer.getvalue()
+
+
+def image_bundle(pixels: NDArray[np.uint8], alt: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A picture as Jupyter's data and metadata."""
+    data = {"image/png": base64.b64encode(png(pixels)).decode()}
+    return data, {"image/png": {"width": round(pixels.shape[1] * 100 / DPI), "alt": alt}}
+
+
+class Picture(Figure):
+    """A figure of the course's width. `alt` describes it to someone who cannot see it."""
+
+    def __init__(self, alt: str, height: float = 3.3, width: float = WIDTH) -> None:
+        super().__init__(figsize=(width, height), dpi=DPI, facecolor="white")
+        self.set_layout_engine("constrained", w_pad=0.07, h_pad=0.06)
+        self.alt = alt
+        self.agg = FigureCanvasAgg(self)
+
+    def row(self, *widths: float) -> list[Axes]:
+        """Axes side by side, with these relative widths."""
+        return self.grid(1, *widths)
+
+    def grid(
+        self, rows: int, *widths: float, heights: tuple[float, ...] | None = None
+    ) -> list[Axes]:
+        """Rows of axes, in reading order."""
+        ratios = {"width_ratios": widths, "height_ratios": heights}
+        axes = list(self.subplots(rows, len(widths), squeeze=False, gridspec_kw=ratios).flat)
+        for ax in axes:
+            ax.spines[["top", "right"]].set_visible(False)
+            ax.tick_params(labelsize=9)
+        return axes
+
+    def key(self, *entries: str | Line2D) -> None:
+        """A legend along the bottom. An entry is a method's name or a labelled line."""
+        lines = [
+            Line2D([], [], label=entry, **line_style(entry)) if isinstance(entry, str) else entry
+            for entry in entries
+        ]
+        columns = len(lines) if len(lines) <= 6 else 4
+        where: Any = "outside lower center"
+        self.legend(
+            handles=lines, loc=where, ncols=columns, frameon=False, handlelength=2.6, fontsize=9.5
+        )
+
+    def pixels(self) -> NDArray[np.uint8]:
+        """Draw the whole figure, and return it as RGBA."""
+        self.agg.draw()
+        return np.array(self.agg.buffer_rgba())
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        return image_bundle(self.pixels(), self.alt)
+
+    def __repr__(self) -> str:
+        return f"<Picture: {self.alt}>"
+
+
+def title(ax: Axes, text: str) -> None:
+    """A title in the course's size, at a fixed height."""
+    ax.set_title(text, fontsize=10.5, y=1.0, parse_math=False)
+
+
+def log_axis(ax: Axes, which: str, low: float, high: float) -> None:
+    """Make the "x" or "y" axis logarithmic, with plain numbers and fixed limits."""
+    ax.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    axis.set_major_formatter(lambda v, _: f"{v:,g}" if 1e-3 <= v < 1e6 else _power(v))
+    axis.set_ticks([], minor=True)
+    ax.grid(axis=which, color="#E8E8E8")  # type: ignore[arg-type]
+    ax.set_axisbelow(True)
+
+
+def _power(value: float) -> str:
+    exponent = str(round(np.log10(value)))
+    return "10" + exponent.translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
