@@ -47,7 +47,10 @@ def compiled(function: Function) -> Function:
 
 
 def compiled_view(function: Function) -> Function:
-    """Like `compiled`, for a helper that returns an array. Only compiled code may call it."""
+    """Like `compiled`, for a helper that returns arrays. Only compiled code may call it.
+
+    Without reference counting, a slice that is handed back to Python becomes the whole array.
+    """
     return _compile(function, inline="always")
 
 

@@ -1,8 +1,4 @@
-import os
-
 from hypothesis import HealthCheck, settings
-
-os.environ["LINDYNA_PROGRESS"] = "0"
 
 # Seeded, and with no deadline, since a first call may have to compile.
 settings.register_profile(

@@ -95,6 +95,11 @@ def test_divergence_is_raised_and_leaves_finite_weights(kind, alpha):
     assert agent.steps == caught.value.step
 
 
+def test_the_message_describes_the_step_that_diverged():
+    with pytest.raises(DivergenceError, match=r"α‖φ‖² is 12,"):
+        make(TD0, 2, alpha=3).learn([[2, 0]] * 100, [1] * 100, [[0, 0]] * 100)
+
+
 def test_a_model_that_diverges_alone_is_caught():
     agent = make(DynaMG, 1, alpha=0.1, alpha_model=3, p=0)
     with pytest.raises(DivergenceError):

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array, Indices
 from ..envs import Episodes
-from ..features.rows import Batch, Rows, Vector, as_row, as_transitions, row, stack
+from ..features.rows import Batch, Rows, Vector, as_row, as_transitions, stack
 from . import loop
 from .base import Agent
 from .model import Model
@@ -98,7 +98,8 @@ class Evaluator(Agent):
             self.backups = backups + int(record.backups.sum())
             if done < stop:
                 decay = stream.decay[stream.ends.searchsorted(done, side="right")]
-                self._diverge(row(stream.phis, done).values, decay, last_theta)
+                entries = slice(*stream.phis.starts[done : done + 2])
+                self._diverge(stream.phis.values[entries], decay, last_theta)
                 return done
             start = stop
         return total

@@ -18,7 +18,7 @@ class Model(NamedTuple):
     found: Indices  # likewise for `predecessors`
 
 
-@compiled
+@compiled_view
 def of_action(models: Model, a: int) -> Model:
     """Fₐ and bₐ."""
     F, b, order, threshold, vector, found = models

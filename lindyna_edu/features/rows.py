@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..checks import Array, Indices
-from ..compiler import compiled
+from ..compiler import compiled, compiled_view
 from .sparse import SparseVector
 
 Vector: TypeAlias = ArrayLike | SparseVector
@@ -40,7 +40,7 @@ class Rows(NamedTuple):
         return scipy.sparse.csr_array((self.values, self.indices, self.starts), shape=shape)
 
 
-@compiled
+@compiled_view
 def row(rows: Rows, t: int) -> Sparse:
     """Row t of a batch."""
     start, stop = rows.starts[t], rows.starts[t + 1]

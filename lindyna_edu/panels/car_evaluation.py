@@ -82,7 +82,7 @@ class CarEvaluation(Panel):
         bar = picture.colorbar(_SIZES, ax=self._F, pad=0.02, extend="min")
         bar.set_ticks((-8, -4, 0), labels=("10⁻⁸", "10⁻⁴", "1"))
         log_axis(self._curves, "y", 1, TOP)
-        self._curves.set(xlim=(0, EPISODES), xlabel="episode", ylabel="loss ‖Aθ − b‖")
+        self._curves.set(xlim=(0, EPISODES), xlabel="episode", ylabel="loss ‖A*θ − b*‖")
         title(self._F, "F")
         title(self._curves, "Loss")
         picture.key(*(kind.name for kind in _KINDS), "previous setting")
@@ -153,7 +153,7 @@ class CarEvaluation(Panel):
             self._F.text(
                 0.5, 0.5, "diverged in episode 1", transform=self._F.transAxes, ha="center"
             )
-        why = "Ten tiles are active, so a step of α moves a value by 10α, and MG backs up hundreds."
+        why = "At this α the learned F is rough, and planning with it multiplies the errors."
         if s.alpha > 0.2:
             why = "Ten tiles are active, so α‖φ‖² is above 2, and every real update overshoots."
         return " ".join([*sentences, captions.trouble(result.curves, TOP, why)]).strip()

@@ -62,7 +62,7 @@ def _compare(
 
 
 def _error_axes(ax: Axes) -> None:
-    log_axis(ax, "y", 0.05, TOP)
+    log_axis(ax, "y", 0.01, TOP)
     ax.set(xlim=(0, EPISODES), xlabel="episode", ylabel="RMS error")
     title(ax, "Error")
 

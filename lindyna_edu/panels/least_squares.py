@@ -34,6 +34,7 @@ class Approach:
     lstd: Array
     true: Array
     rank: int
+    growth: float  # the largest real part of an eigenvalue of γF
 
     @property
     def gaps(self) -> Array:
@@ -84,7 +85,8 @@ class PlanningToLSTD(Panel):
         planned = np.vstack([np.zeros(n), path.thetas])[::_EVERY] @ Phi.T
         updates, true = _EVERY * np.arange(len(planned), dtype=float), CHAIN.true_values(s.gamma)
         rank = int(np.linalg.matrix_rank((phis.T @ phis).toarray()))
-        yield 1.0, Approach(updates, planned, path.diverged, Phi @ theta, true, rank)
+        growth = s.gamma * float(np.linalg.eigvals(model.F).real.max())
+        yield 1.0, Approach(updates, planned, path.diverged, Phi @ theta, true, rank, growth)
 
     def draw(self, s: Settings, result: Approach, ghost: Approach | None) -> str:
         k = min(s.updates // _EVERY, len(result.planned) - 1)
@@ -109,6 +111,6 @@ class PlanningToLSTD(Panel):
         )
         gap = "less than 10⁻⁸" if result.gaps[-1] < 1e-8 else captions.brief(result.gaps[-1])
         ending = f"Planning ends {gap} away from LSTD."
-        if result.diverged or result.gaps[-1] > 10 * result.gaps[0]:
-            ending = "Planning diverges: a model fitted to so few data makes some vectors grow."
+        if result.diverged or result.growth > 1 - 1e-6:
+            ending = "Planning diverges: in a model of so few data, imagined vectors do not fade."
         return f"{rank} {ending} LSTD's error against the truth is {captions.brief(error)}."

@@ -2,7 +2,7 @@
 
 from .car import car_episode, value_surface
 from .chain import chain_and_features
-from .curves import learning_curves
+from .curves import episode_lengths, learning_curves
 from .plane import paths_in_the_plane, quadratic_forms
 from .source import show_box
 from .style import Picture
@@ -11,6 +11,7 @@ __all__ = [
     "Picture",
     "car_episode",
     "chain_and_features",
+    "episode_lengths",
     "learning_curves",
     "paths_in_the_plane",
     "quadratic_forms",

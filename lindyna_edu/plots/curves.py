@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from ..checks import Array
 from ..experiments import Curves
@@ -48,33 +49,62 @@ def runs_note(runs: int) -> str:
     return "one run" if runs == 1 else f"mean of {runs} runs ± standard error"
 
 
-def learning_curves(curves: Mapping[str, Curves], ylabel: str = "RMS error") -> Picture:
-    """One curve for each named method, on a logarithmic axis."""
-    picture = Picture(f"{ylabel} by episode, for {'; '.join(curves)}", height=3.5)
-    (ax,) = picture.row(1)
+def _fit_axes(ax: Axes, curves: Mapping[str, Curves]) -> None:
     means = np.concatenate([curve.mean for curve in curves.values()])
     means = means[np.isfinite(means) & (means > 0)]
-    low, high = (means.min(), means.max()) if len(means) else (1.0, 10.0)
-    low = 10 ** np.floor(np.log10(low))
-    log_axis(ax, "y", low, min(1.5 * high, 1e6 * low))
-    if high < 50 * low:
-        ax.set_yticks([step * low for step in (1, 2, 5, 10, 20, 50) if step * low < 1.5 * high])
-    lines: list[Line2D] = []
-    colours: list[str] = []
-    for k, (name, curve) in enumerate(curves.items()):
-        style = line_style(name, k)
-        if style["color"] in colours:  # a second setting of one method
-            style.update(
-                marker="os^v"[colours.count(style["color"]) % 4], markersize=4, linewidth=1
-            )
-            style.update(markevery=max(1, len(curve.episodes) // 20))
-        colours.append(style["color"])
-        ax.set_xlim(curve.episodes[0], max(ax.get_xlim()[1], curve.episodes[-1]))
-        lines.append(draw_curve(ax, curve, style))
-        note = f" ({curve.diverged} diverged)" if curve.diverged else ""
-        lines[-1].set_label(name + note)
-    ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    ax.set(xlabel="episode", ylabel=ylabel)
+    low, high = (means.min() / 1.5, means.max() * 1.5) if len(means) else (1.0, 10.0)
+    log_axis(ax, "y", low, min(high, 1e5 * low))
+    if high < 100 * low:
+        ticks = np.outer((1, 10, 100), (1, 2, 5)).ravel() * 10 ** np.floor(np.log10(low))
+        ax.set_yticks(ticks[(low <= ticks) & (ticks <= high)])
+    episodes = np.concatenate([curve.episodes for curve in curves.values()])
+    ax.set(xlim=(episodes.min(), max(episodes.max(), episodes.min() + 1)), xlabel="episode")
+    ax.xaxis.set_major_locator(MaxNLocator(6, steps=(1, 2, 5, 10), integer=True))
     title(ax, runs_note(min(curve.runs for curve in curves.values())).capitalize())
+
+
+def _draw_all(ax: Axes, curves: Mapping[str, Curves]) -> list[Line2D]:
+    if not isinstance(curves, Mapping) or not all(isinstance(c, Curves) for c in curves.values()):
+        raise TypeError("curves must map each name to its Curves, as compare() gives them")
+    if not curves:
+        raise ValueError("curves must hold at least one method")
+    _fit_axes(ax, curves)
+    lines: list[Line2D] = []
+    for k, (name, curve) in enumerate(curves.items()):
+        style = line_style(str(name), k)
+        if repeats := sum(line.get_color() == style["color"] for line in lines):
+            style.update(marker="os^v"[repeats % 4], markersize=4, linewidth=1)
+            style.update(markevery=max(1, len(curve.episodes) // 20))
+        lines.append(draw_curve(ax, curve, style))
+        lines[-1].set_label(f"{name} ({curve.diverged} diverged)" if curve.diverged else name)
+    return lines
+
+
+def learning_curves(curves: Mapping[str, Curves], ylabel: str = "RMS error") -> Picture:
+    """One curve for each named method, on a logarithmic axis."""
+    picture = Picture(f"{ylabel} by episode, for several methods", height=3.5)
+    (ax,) = picture.row(1)
+    picture.key(*_draw_all(ax, curves))
+    ax.set_ylabel(ylabel)
+    return picture
+
+
+def episode_lengths(curves: Mapping[str, Curves]) -> Picture:
+    """The steps in each episode, beside the total steps of each run."""
+    picture = Picture("The steps in each episode, and in each whole run, for several methods", 3.7)
+    left, right = picture.row(2, 1)
+    lines = _draw_all(left, curves)
+    left.set_ylabel("steps in the episode")
+    labels = [f"({chr(ord('a') + k)})" for k in range(len(lines))]
+    for k, (line, curve) in enumerate(zip(lines, curves.values(), strict=True)):
+        line.set_label(f"{labels[k]} {line.get_label()}")
+        totals, colour = curve.values.sum(axis=1), line.get_color()
+        if not curve.diverged:
+            right.bar(k, totals.mean(), 0.7, color=colour, alpha=0.35)
+        right.plot(k + np.linspace(-0.2, 0.2, len(totals)), totals, "o", color=colour, markersize=4)
+    right.set_xticks(range(len(labels)), labels)
+    right.set_ylabel("steps in all episodes")
+    right.yaxis.set_major_formatter("{x:,.0f}")
+    title(right, "Each run, and the mean")
     picture.key(*lines)
     return picture

@@ -1,6 +1,7 @@
 """Planning with two features, where θ is a point in the plane."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -75,25 +76,20 @@ def quadratic_forms(matrices: Mapping[str, ArrayLike]) -> Picture:
 
 
 def paths_in_the_plane(paths: Mapping[str, ArrayLike], target: ArrayLike, label: str) -> Picture:
-    """Some named paths of θ from the origin, with a star called `label` at `target`."""
-    picture = Picture(f"Paths of θ in the plane for {' and '.join(paths)}, and the {label}", 3.5, 7)
-    (ax,) = picture.row(1)
+    """Some named paths of θ, whole and in close-up, with a star called `label` at `target`."""
+    picture = Picture(f"Paths of θ in the plane for {' and '.join(paths)}, and the {label}")
+    whole, close = picture.row(1, 1)
     lines = []
     for k, (name, path) in enumerate(paths.items()):
-        points = np.vstack([np.zeros(2), checks.array(name, path, (None, 2))])
-        colour, marker = (BLUE, GREEN, GREY)[k % 3], "os^"[k % 3]
-        lines += ax.plot(
-            *points.T,
-            color=colour,
-            linewidth=1,
-            label=name,
-            marker=marker,
-            markevery=[-1],
-            markersize=11,
-            markeredgecolor="white",
-        )
-    draw_fixed_point(ax, checks.array("target", target, (2,)))
-    ax.set(xlabel="θ(0)", ylabel="θ(1)")
-    title(ax, "From θ = (0, 0); a marker shows where each path ends")
+        points = checks.array(name, path, (None, 2))
+        look: dict[str, Any] = {"color": (BLUE, GREEN, GREY)[k % 3], "linewidth": 0.8}
+        look.update(marker="os^"[k % 3], markevery=[-1], markersize=10, markeredgecolor="white")
+        lines += whole.plot(*points.T, label=name, **look)
+        close.plot(*points[len(points) // 10 :].T, **look)
+    for ax in (whole, close):
+        draw_fixed_point(ax, checks.array("target", target, (2,)))
+        ax.set(xlabel="θ(0)", ylabel="θ(1)")
+    title(whole, "The whole paths; a marker shows where each ends")
+    title(close, "The last nine tenths of the updates")
     picture.key(*lines, fixed_point_key(label))
     return picture

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from typing import Any
 
 import numpy as np
@@ -30,14 +31,14 @@ _LINES: dict[str, dict[str, Any]] = {
     "best possible": {"color": "black", "linewidth": 1.0, "linestyle": ":"},
     "previous setting": {"color": GREY, "linewidth": 1.0, "alpha": 0.6},
 }
-_OTHER_COLOURS = ("#CC79A7", "#444444", "#999933", "#882255")
+_SPARES = (("#CC79A7", "-"), ("#444444", "--"), ("#999933", "-"), ("#882255", "-."))
 
 WIDTH, DPI = 9.0, 120  # shown at 100 pixels an inch, which fits a laptop's notebook
 
 
 def line_style(name: str, k: int = 0) -> dict[str, Any]:
     """The style of a method, whose name may go on after a comma. Others get the kth spare one."""
-    spare = {"color": _OTHER_COLOURS[k % len(_OTHER_COLOURS)]}
+    spare = dict(zip(("color", "linestyle"), _SPARES[k % len(_SPARES)], strict=True))
     return {"linewidth": 1.8, **_LINES.get(name.split(",")[0], spare)}
 
 
@@ -84,7 +85,8 @@ class Picture(Figure):
             Line2D([], [], label=entry, **line_style(entry)) if isinstance(entry, str) else entry
             for entry in entries
         ]
-        columns = len(lines) if len(lines) <= 6 else 4
+        letters = sum(len(str(line.get_label())) + 9 for line in lines)
+        columns = math.ceil(len(lines) / math.ceil(letters / (13.5 * self.get_figwidth())))
         where: Any = "outside lower center"
         self.legend(
             handles=lines, loc=where, ncols=columns, frameon=False, handlelength=2.6, fontsize=9.5

@@ -1,0 +1,22 @@
+"""Compile everything now, so that no notebook has to wait: `python -m lindyna_edu.warm_up`."""
+
+import lindyna_edu as ld
+
+from . import plots
+
+
+def warm_up() -> None:
+    """Call each compiled function once, and let matplotlib find its fonts."""
+    chain, car = ld.BoyanChain(2), ld.MountainCar()
+    ld.DynaMG(2, gamma=1, alpha=0.1).learn(*chain.episodes(1, seed=0).transitions)
+    ld.plan(ld.LinearModel([[0]], [0]), [[1]], gamma=1, alpha=0.1)
+    car.episodes(1, seed=0)
+    ld.follow_velocity(car.reset()[0])
+    coder = ld.TileCoder(car.low, car.high)
+    for kind in (ld.DynaControl, ld.Sarsa):
+        list(ld.play(kind(coder.size, 3, gamma=1, alpha=0.1, epsilon=0), car, coder, max_steps=2))
+    plots.chain_and_features(chain).pixels()
+
+
+if __name__ == "__main__":
+    warm_up()
