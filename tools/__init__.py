@@ -1,0 +1,1 @@
+"""What run.py needs to set up, start and maintain a checkout of the course."""
