@@ -31,6 +31,16 @@ def _list_unseen(slots: NDArray[np.int32], first: Rows, second: Rows, new: Indic
     return count
 
 
+@compiled
+def _look_up(slots: NDArray[np.int32], features: Indices, found: Indices) -> bool:
+    """Write each feature's slot, or −1, into `found`. Return whether all of them have one."""
+    complete = True
+    for k in range(len(features)):
+        found[k] = slots[features[k]] - 1
+        complete &= found[k] >= 0
+    return complete
+
+
 class Storage:
     """`n_thetas` weight vectors, `n_models` models and a queue, over the features seen so far."""
 
@@ -51,12 +61,12 @@ class Storage:
 
     def admit(self, first: Rows, second: Rows) -> tuple[Rows, Rows]:
         """Give slots to the new features of two equally long batches, and return both in slots."""
-        found = self._in_slots(first), self._in_slots(second)
-        if min(rows.indices.min(initial=0) for rows in found) >= 0:
-            return found
+        (one, complete), (other, also_complete) = self._in_slots(first), self._in_slots(second)
+        if complete and also_complete:
+            return one, other
         new = np.empty(len(first.indices) + len(second.indices), dtype=np.int64)
         self._add(new[: _list_unseen(self._slots, first, second, new)])
-        return self._in_slots(first), self._in_slots(second)
+        return self._in_slots(first)[0], self._in_slots(second)[0]
 
     def slots_for(self, features: Indices) -> Indices:
         """The slots of some distinct features, new or not."""
@@ -65,10 +75,10 @@ class Storage:
 
     def known(self, rows: Rows) -> Rows:
         """A batch in slots, less the unseen features, for which θ, F and b are all zero."""
-        rows = self._in_slots(rows)
-        seen = rows.indices >= 0
-        if seen.all():
+        rows, complete = self._in_slots(rows)
+        if complete:
             return rows
+        seen = rows.indices >= 0
         starts = np.concatenate([[0], np.cumsum(seen)])[rows.starts]
         return Rows(starts, rows.indices[seen], rows.values[seen], rows.width)
 
@@ -93,8 +103,10 @@ class Storage:
         slots, block = self.slots_for(model.features), model.compact()
         self.F[..., a][np.ix_(slots, slots)], self.b[a, slots] = block.F, block.b
 
-    def _in_slots(self, rows: Rows) -> Rows:
-        return Rows(rows.starts, self._slots[rows.indices] - np.int64(1), rows.values, rows.width)
+    def _in_slots(self, rows: Rows) -> tuple[Rows, bool]:
+        found = np.empty_like(rows.indices)
+        complete = _look_up(self._slots, rows.indices, found)
+        return Rows(rows.starts, found, rows.values, rows.width), complete
 
     def _add(self, new: Indices) -> None:
         used = len(self.features)

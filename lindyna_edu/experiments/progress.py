@@ -7,12 +7,14 @@ from typing import TypeVar
 T = TypeVar("T")
 
 
-def with_progress(items: Iterable[T], unit: str, total: int | None = None) -> Iterable[T]:
-    """`items`, with a bar that appears after a second and leaves nothing behind.
+def progress_is_wanted() -> bool:
+    """False if LINDYNA_PROGRESS=0, so that saved outputs do not depend on a machine's speed."""
+    return os.environ.get("LINDYNA_PROGRESS") != "0"
 
-    LINDYNA_PROGRESS=0 turns it off, so that saved outputs do not depend on a machine's speed.
-    """
-    if os.environ.get("LINDYNA_PROGRESS") == "0":
+
+def with_progress(items: Iterable[T], unit: str, total: int | None = None) -> Iterable[T]:
+    """`items`, with a bar that appears after a second and leaves nothing behind."""
+    if not progress_is_wanted():
         return items
     from tqdm.auto import tqdm  # late, because in a notebook it imports ipywidgets
 

@@ -15,6 +15,7 @@ from typing import Any, Self
 import ipywidgets as widgets
 from IPython.display import display
 
+from ..experiments.progress import progress_is_wanted
 from ..plots.style import WIDTH, Picture, image_bundle, png
 from . import controls, kernel
 from .canvas import Canvas
@@ -25,7 +26,24 @@ Job = Iterator[tuple[float, Any]]
 
 # In seconds: work before the first picture, between later ones, and between looks for a new move.
 _FIRST, _REFINE, _SLICE = 0.12, 0.5, 0.04
+_UNSEEN = "position:absolute;width:1px;height:1px;overflow:hidden;clip-path:inset(50%)"
 _WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+def _full_width(**layout: str) -> widgets.Layout:
+    return widgets.Layout(width="100%", max_width=f"{WIDTH * 100:.0f}px", **layout)
+
+
+def _view(widget: widgets.Widget) -> dict[str, Any]:
+    return {_WIDGET_VIEW: widget._repr_mimebundle_()[_WIDGET_VIEW]}
+
+
+def _close(widget: widgets.Widget) -> None:
+    owned = [getattr(widget, key) for key in ("layout", "style") if hasattr(widget, key)]
+    for part in [*getattr(widget, "children", ()), *owned]:
+        _close(part)
+    widget.unobserve_all()
+    widget.close()
 
 
 class Panel:
@@ -50,7 +68,7 @@ class Panel:
         raise NotImplementedError
 
     def __init__(self, **settings: Any) -> None:
-        self.extras: list[widgets.Widget] = []  # more for the row of controls, such as a player
+        self.players: dict[str, widgets.Play] = {}  # play buttons, by the control that they move
         self.picture, self.controls = self.build()
         self._muted = False
         self._assign(settings)
@@ -102,13 +120,7 @@ class Panel:
         if self._timer:
             self._timer.cancel()
         self._job = None
-        waiting = [self.widget]
-        while waiting:
-            widget = waiting.pop()
-            waiting += getattr(widget, "children", ())
-            waiting += [getattr(widget, key) for key in ("layout", "style") if hasattr(widget, key)]
-            widget.unobserve_all()
-            widget.close()
+        _close(self.widget)
 
     @contextmanager
     def quietly(self) -> Iterator[None]:
@@ -128,13 +140,12 @@ class Panel:
                 self.controls[name].value = value
 
     def _lay_out(self) -> None:
-        def box(**layout: str) -> widgets.Layout:
-            return widgets.Layout(width="100%", max_width=f"{WIDTH * 100:.0f}px", **layout)
-
-        row = widgets.Box([*self.controls.values(), *self.extras], layout=box(flex_flow="row wrap"))
-        self.progress = widgets.FloatProgress(max=1, layout=box(height="8px", margin="0"))
-        self.image = widgets.Image(format="png", tooltip=self.picture.alt, layout=box(margin="0"))
-        self.message = widgets.HTML(layout=box(min_height="62px", margin="0"))
+        pairs = [(control, self.players.get(name)) for name, control in self.controls.items()]
+        knobs = [knob for pair in pairs for knob in pair if knob is not None]
+        row = widgets.Box(knobs, layout=_full_width(flex_flow="row wrap"))
+        self.progress = widgets.FloatProgress(max=1, layout=_full_width(height="14px", margin="0"))
+        self.image = widgets.Image(format="png", layout=_full_width(margin="0"))
+        self.message = widgets.HTML(layout=_full_width(min_height="44px", margin="0"))
         self.widget = widgets.VBox([row, self.progress, self.image, self.message])
 
     def _moved(self, change: Any) -> None:
@@ -193,23 +204,47 @@ class Panel:
 
     def _say(self, caption: str) -> None:
         self._caption = caption
-        self.message.value = (
-            f'<div role="status" style="line-height:20px">{html.escape(caption)}</div>'
-        )
+        # An Image widget takes no alternative text, so screen readers get it with the caption.
+        alt = f'<span style="{_UNSEEN}">{html.escape(self.picture.alt)}.</span>'
+        text = f"{alt} {html.escape(caption)}"
+        self.message.value = f'<div role="status" style="line-height:20px">{text}</div>'
 
     def _ipython_display_(self) -> None:
-        live = {
-            "text/plain": repr(self),
-            _WIDGET_VIEW: self.widget._repr_mimebundle_()[_WIDGET_VIEW],
-        }
-        handle = display(live, raw=True, display_id=True)
+        self._work(_REFINE)
+        if self.busy and progress_is_wanted():
+            with self._stand_in():
+                self._finish()
         # The finished picture goes into the output too, for readers who have no kernel.
-        above = ",   ".join(map(controls.describe, self.controls.values()))
-        below = self.caption
+        above, below = ",   ".join(map(controls.describe, self.controls.values())), self.caption
         still = self._canvas.still(f"{above}.   Run the cell for live controls.", below)
         data, metadata = image_bundle(still, f"{self.picture.alt}. {below}")
-        if handle:
-            handle.update(live | data, raw=True, metadata=metadata)
+        display(
+            {"text/plain": repr(self), **_view(self.widget), **data}, raw=True, metadata=metadata
+        )
+
+    @contextmanager
+    def _stand_in(self) -> Iterator[None]:
+        """Show the picture as it forms, in an output of its own.
+
+        The real widget is displayed once only. Updating its output would make a second view of it,
+        and the play buttons of two views stop each other.
+        """
+        progress = widgets.FloatProgress(max=1, layout=_full_width(height="14px", margin="0"))
+        image = widgets.Image(format="png", layout=_full_width(margin="0"))
+        box, pairs = (
+            widgets.VBox([progress, image]),
+            ((self.progress, progress), (self.image, image)),
+        )
+        links = [widgets.dlink((real, "value"), (copy, "value")) for real, copy in pairs]
+        handle = display(_view(box), raw=True, display_id=True)
+        try:
+            yield
+        finally:
+            for link in links:
+                link.unlink()
+            if handle:
+                handle.update({}, raw=True)
+            _close(box)
 
     def __repr__(self) -> str:
         return f"<Panel: {self.picture.alt}>"

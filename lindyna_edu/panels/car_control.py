@@ -75,7 +75,7 @@ class CarControl(Panel):
         title(self._policy, "Greedy action")
         self._grid = _CODER.encode(car.state_grid())
         step = controls.whole("step", "the time step within that episode", 60, 0, MAX_STEPS)
-        self.extras = [controls.player(step, interval=60, step=2)]
+        self.players["step"] = controls.player(step, interval=60, step=2)
         return picture, {
             "p": controls.p(1, 3),
             "gamma": controls.gamma(low=0.8),
@@ -124,7 +124,8 @@ class CarControl(Panel):
             with self.quietly():
                 self.controls["step"].max = max(len(drive.actions), 1)
         car.draw_car(self._hill, drive.states[t, 0], [*drive.actions, None][t])
-        title(self._hill, f"Episode {episode}, step {t:,} of {len(drive.actions):,}")
+        total = "" if result.busy and drive is result.drives[-1] else f" of {len(drive.actions):,}"
+        title(self._hill, f"Episode {episode}, step {t:,}{total}")
         car.draw_map(self._values, drive.costs, _COSTS)
         self._values.plot(*drive.states[: t + 1].T, color="white", linewidth=1)
         car.draw_map(self._policy, drive.policy, car.ACTION_COLOURS)
@@ -140,10 +141,12 @@ class CarControl(Panel):
             mark_divergence(self._steps, len(result.drives), PURPLE)
             why = "α‖φ‖² = 10α is above 2, so every real update overshoots."
             if s.alpha <= 0.2:
-                why = "At this α the errors of the young models grow as they are passed along."
+                why = (
+                    "At this α the learned models are rough, and using them multiplies the errors."
+                )
             return f"The agent diverged (✖) in episode {len(result.drives)}. {why}"
         sentences = ["White on the maps is where the car has hardly been."]
-        if len(lengths) > 1:
+        if len(lengths) > 2:
             recent = lengths[1:][-10:]
             last = f"the last {len(recent)} average {np.mean(recent):,.0f}"
             sentences.insert(0, f"The first episode took {lengths[0]:,} steps, and {last}.")

@@ -10,7 +10,7 @@ from .. import checks
 
 
 def _look(label: str, tooltip: str) -> dict[str, Any]:
-    layout, style = widgets.Layout(width="285px"), {"description_width": "70px"}
+    layout, style = widgets.Layout(width="292px"), {"description_width": "58px"}
     return {"description": label, "tooltip": tooltip, "layout": layout, "style": style}
 
 

@@ -50,7 +50,7 @@ class ModelLearning(Panel):
         imagined = Line2D([], [], label="imagined", **line_style("planning"))
         picture.key(imagined, Line2D([], [], label="8 real episodes", **_REAL), "previous setting")  # type: ignore[arg-type]
         episode = controls.whole("episode", "episodes learned from", 10, 0, EPISODES)
-        self.extras = [controls.player(episode, interval=150)]
+        self.players["episode"] = controls.player(episode, interval=150)
         return picture, {"alpha": controls.alpha(0.1, 0.01, 3.2), "episode": episode}
 
     def compute(self, s: Settings) -> Job:

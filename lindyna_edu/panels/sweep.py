@@ -69,7 +69,7 @@ class Sweep(Panel):
             title(queue, "The queue")
         picture.key(*sweep.sweep_key())
         p = controls.p(1, MAX_POPS)
-        self.extras = [controls.player(p, interval=1200)]
+        self.players["p"] = controls.player(p, interval=1200)
         return picture, {"p": p, "gamma": controls.gamma(0.9), "alpha": controls.alpha(1, 0.1, 1)}
 
     def compute(self, s: Settings) -> Job:
