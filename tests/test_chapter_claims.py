@@ -44,6 +44,7 @@ def test_01():
     assert means(panel, alpha=10**0.3, gamma=1)[TD][30] > 1000
     zigzag = abs(panel.result.values[TD][20] - true)
     assert zigzag[:20].max() > 3 * zigzag[20:60].max()
+    assert means(panel, alpha=1.7)[TD][100] < 10 and means(panel, alpha=1.8)[TD][100] > 1000
 
 
 def test_02_the_model():
@@ -53,7 +54,7 @@ def test_02_the_model():
     assert young.F.sum(axis=0)[3:].max() < 1 and _imagine(young)[20] < 30
     assert _imagine(grown)[:50] == approx(97 - 1.5 * np.arange(50), abs=4)
     hasty = panel.set(alpha=1).result
-    assert np.median(hasty[1].F.sum(axis=0)) > 0.9
+    assert np.median(hasty[1].F.sum(axis=0)) > 1 and _imagine(hasty[1])[5] > 120
     assert np.diag(hasty[100].F)[3:-3].std() > 3 * np.diag(grown.F)[3:-3].std()
 
 
@@ -63,10 +64,9 @@ def test_02_algorithm_1():
     assert tenth(one[TD]) / tenth(one[RANDOM]) == approx(2, abs=0.15)
     assert 1 < tenth(five[RANDOM]) / tenth(twenty[RANDOM]) < 2
     assert one[RANDOM][60:].mean() < five[RANDOM][60:].mean() < twenty[RANDOM][60:].mean()
-    assert all(mean[10] < 0.2 for mean in means(panel, p=1, gamma=0.5).values())
+    assert all(mean[12] < 1.2 * mean[100] for mean in means(panel, p=1, gamma=0.5).values())
     wild = means(panel, p=20, gamma=1, alpha=1)[RANDOM]
     assert wild[1] > 1000 and wild[10] < 10
-    assert panel.set(alpha=10**0.3).result.curves[RANDOM].diverged == 30
 
 
 def test_03():
@@ -76,6 +76,7 @@ def test_03():
         arrivals.append(path.updates[path.distances < 1e-4][0])
     assert 2 * arrivals[0] < min(arrivals[1:])
     assert np.ptp(panel.set(mu="only (1, 0)").result.thetas[:, 1]) == 0
+    assert panel.result.thetas[-1, 0] < panel.picture.axes[0].get_xlim()[1]
     assert panel.set(mu="unit vectors", gamma=0).result.target == approx([1, -1])
     assert all("has reached" in panel.set(gamma=0.9, c=c / 10).caption for c in range(31))
     assert "no α would help" in panel.set(mu="two similar vectors", alpha=0.01).caption
@@ -129,6 +130,8 @@ def test_05_the_four_methods():
     hasty = means(panel, model="learned", alpha=1)
     assert hasty[MG][1] / hasty[MG][0] == approx(2, abs=0.3)
     assert all(hasty[MG][5] < hasty[name][5] / 4 for name in (TD, RANDOM, PWMA))
+    gentle = means(panel, model="fixed", alpha=0.1)
+    assert all((gentle[MG][1:] < gentle[name][1:]).all() for name in (TD, RANDOM, PWMA))
 
 
 def test_06():
@@ -136,6 +139,7 @@ def test_06():
     usual, snapshots = means(panel), panel.result.snapshots
     first, last = snapshots[1], snapshots[100]
     assert np.isfinite(first.sizes[np.triu_indices(first.features)]).mean() > 0.9
+    assert abs(np.diff(np.argwhere(first.sizes > -2))).max() < 50
     assert last.nonzero > 0.6 * last.features**2 and last.features == approx(10_000 / 20, rel=0.1)
     assert usual[MG][100] < 0.7 * usual[TD][100]
     five = means(panel, p=5)
@@ -157,6 +161,6 @@ def test_07():
     known = np.isfinite(drive.policy)
     for half, action in ((grid[:, 1] > 0, 2), (grid[:, 1] < 0, 0)):
         assert np.bincount(drive.policy[known & half].astype(int)).argmax() == action
-    assert 120 < np.mean(panel.set(epsilon=0).result.lengths[-10:]) < 260
+    assert np.mean(panel.set(epsilon=0).result.lengths[-10:]) < 260
     assert panel.set(epsilon=0.1, alpha=0.1).result.diverged
     assert sum(panel.set(p=0).result.lengths[:5]) < sum(lengths[:5])

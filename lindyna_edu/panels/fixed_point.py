@@ -54,7 +54,7 @@ class FixedPoint(Panel):
     def build(self) -> tuple[Picture, dict[str, Any]]:
         picture = Picture("The path of θ in the plane, and its distance from the fixed point", 3.6)
         self._plane, self._distance = picture.row(1.25, 1)
-        self._plane.set(xlim=(-11, 6), ylim=(-6, 5), xlabel="θ(0)", ylabel="θ(1)")
+        self._plane.set(xlim=(-11, 8), ylim=(-6, 5), xlabel="θ(0)", ylabel="θ(1)")
         self._plane.set_xticks(range(-10, 6, 5))
         log_axis(self._distance, "x", 1, UPDATES)
         log_axis(self._distance, "y", 1e-4, 1e4)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
@@ -70,9 +71,12 @@ def _draw_all(ax: Axes, curves: Mapping[str, Curves]) -> list[Line2D]:
         raise ValueError("curves must hold at least one method")
     _fit_axes(ax, curves)
     lines: list[Line2D] = []
+    colours: list[str] = []
     for k, (name, curve) in enumerate(curves.items()):
         style = line_style(str(name), k)
-        if repeats := sum(line.get_color() == style["color"] for line in lines):
+        colours.append(style["color"])
+        if repeats := colours.count(style["color"]) - 1:  # another setting of the same method
+            style["color"] = tuple(0.55 * part for part in to_rgb(style["color"]))
             style.update(marker="os^v"[repeats % 4], markersize=4, linewidth=1)
             style.update(markevery=max(1, len(curve.episodes) // 20))
         lines.append(draw_curve(ax, curve, style))
