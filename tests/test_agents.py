@@ -18,6 +18,7 @@ from lindyna_edu import (
     DynaMG,
     DynaPWMA,
     DynaRandom,
+    Episodes,
     MountainCar,
     Sarsa,
     SparseVector,
@@ -77,6 +78,14 @@ def test_pausing_for_interrupts_changes_nothing(monkeypatch, options):
     assert_array_equal(whole.weights, pieces.weights)
     assert_array_equal(whole.backups, 3 * np.concatenate([[0], episodes.ends]))
     assert_array_equal(whole.backups, pieces.backups)
+
+
+def test_a_trace_includes_features_that_only_the_sampler_brings():
+    episodes = Episodes(np.eye(100)[:2], [1, 1], np.zeros((2, 100)), [1, 2])
+    agent = make(DynaRandom, 100, alpha_model=0.5, mu=lambda rng: rng.random(100) / 10)
+    trace = agent.trace(episodes)
+    assert agent.theta.all()
+    assert_array_equal(trace.weights[-1][np.argsort(trace.features)], agent.theta)
 
 
 @pytest.mark.parametrize("kind", EVALUATORS + CONTROLLERS)

@@ -79,7 +79,7 @@ class DynaRandom(_Dyna):
 
     `mu` is "unit" for uniformly random unit vectors, "replay" for the feature vectors seen so far,
     or a function that takes a NumPy generator and returns a vector. The other options are those of
-    `DynaMG`.
+    `DynaMG`, but `threshold` has no effect without a sweep.
     """
 
     name = "Dyna-Random"
@@ -98,9 +98,10 @@ class DynaRandom(_Dyna):
         model: LinearModel | None = None,
         alpha_model: float | None = None,
         alpha_plan: float | None = None,
+        threshold: float = 0.0,
     ) -> None:
         super().__init__(n_features, gamma=gamma, alpha=alpha, p=p, seed=seed, theta=theta)
-        self.alpha_model, self.alpha_plan = alpha_model, alpha_plan
+        self.alpha_model, self.alpha_plan, self.threshold = alpha_model, alpha_plan, threshold
         self._mu = mu if callable(mu) else checks.choice("mu", mu, ("unit", "replay"))
         self._replay = sampling.Replay()
         if model is not None:

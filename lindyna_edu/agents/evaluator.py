@@ -60,17 +60,16 @@ class Evaluator(Agent):
         stream = self._admit(*transitions, ends, scale)
         width = self._storage.capacity
         checks.fits(f"A trace of {count:,} episodes", count * width, "Trace fewer at a time.")
-        weights, backups = np.zeros((count + 1, width)), np.zeros(count + 1, dtype=np.int64)
-        weights[0] = self._storage.theta[0]
-        features = self._storage.features.copy()
-        done = self._run(stream, loop.Record(weights[1:], backups[1:]))
+        record = loop.Record(np.zeros((count + 1, width)), np.zeros(count + 1, dtype=np.int64))
+        record.thetas[0] = self._storage.theta[0]
+        done, (weights, backups) = self._run(stream, record)
         rows = 1 + int(np.searchsorted(ends, done, side="right"))
-        diverged = self._divergence is not None
+        features, diverged = self._storage.features.copy(), self._divergence is not None
         return Trace(features, weights[:rows, : len(features)], backups[:rows].cumsum(), diverged)
 
     def _learn(self, phis: Rows, rewards: Array, next_phis: Rows) -> None:
         stream = self._admit(phis, rewards, next_phis, np.array([len(rewards)]), np.ones(1))
-        self._run(stream, loop.Record(np.zeros((1, 0)), np.zeros(1, dtype=np.int64)))
+        self._run(stream, loop.Record(np.zeros((2, 0)), np.zeros(2, dtype=np.int64)))
         self._refuse_if_diverged()
 
     def _admit(
@@ -81,14 +80,18 @@ class Evaluator(Agent):
         self._allow_for(np.abs(rewards).max(initial=0))
         return loop.Stream(phis, rewards, next_phis, ends, decay)
 
-    def _run(self, stream: loop.Stream, record: loop.Record) -> int:
-        """Run the box over the stream. Return how many transitions went well."""
+    def _run(self, stream: loop.Stream, record: loop.Record) -> tuple[int, loop.Record]:
+        """Run the box over the stream. Return how many transitions went well, and the record."""
         storage, total, start = self._storage, len(stream.rewards), 0
         p, backups = getattr(self, "p", 0), self.backups
         active = 1 + len(stream.phis.values) // max(total, 1)
         while start < total:
             stop = min(total, start + 1 + _WORK // self._work_per_step(active))
             samples = self._samples(stream.phis, start, stop)
+            width = record.thetas.shape[1]
+            if 0 < width < storage.capacity:  # the samples brought new features
+                wider = np.pad(record.thetas, ((0, 0), (0, storage.capacity - width)))
+                record = record._replace(thetas=wider)
             last_theta = storage.theta.copy()
             episode = int(stream.ends.searchsorted(start, side="right"))
             state = (storage.theta[0], self._models(), storage.queue(), samples, stream, record)
@@ -100,9 +103,9 @@ class Evaluator(Agent):
                 decay = stream.decay[stream.ends.searchsorted(done, side="right")]
                 entries = slice(*stream.phis.starts[done : done + 2])
                 self._diverge(stream.phis.values[entries], decay, last_theta)
-                return done
+                return done, record
             start = stop
-        return total
+        return total, record
 
     def _models(self) -> Model:
         return self._storage.models(0.0)._replace(F=_NO_MODEL[0], b=_NO_MODEL[1])

@@ -28,7 +28,7 @@ class Stream(NamedTuple):
 
 
 class Record(NamedTuple):
-    """θ at the end of each episode, and the planning backups made during it."""
+    """Row e + 1 is θ at the end of episode e, and the planning backups made during it."""
 
     thetas: Array
     backups: Indices
@@ -94,11 +94,11 @@ def run(
             backups = dyna_pwma(theta, model, queue, phi, r, phi_next, gamma, alpha, p)
         else:
             backups = dyna_mg(theta, model, queue, phi, r, phi_next, gamma, alpha, p)
-        record.backups[episode] += backups
+        record.backups[episode + 1] += backups
         if not (within_at(theta, phi, limit) if box == TD else is_sound(theta, model, phi, limit)):
             return t
         if t + 1 == stream.ends[episode]:
             for i in range(record.thetas.shape[1]):
-                record.thetas[episode, i] = theta[i]
+                record.thetas[episode + 1, i] = theta[i]
             episode += 1
     return stop
