@@ -78,6 +78,12 @@ def test_a_frame_leaves_nothing_behind_and_panels_share_nothing():
     assert np.array_equal(picture(other), first)
 
 
+def test_the_plot_by_backup_draws_nothing_before_the_first_measurement():
+    panel = panels.FourMethods().set(model="fixed").set(model="learned")
+    starts = [np.nanmin(line.get_xdata()) for line in panel.picture.axes[1].lines]
+    assert len(starts) == 8 and min(starts) > 60
+
+
 def test_a_wrong_setting_changes_nothing():
     panel = panels.TDValues()
     with pytest.raises(ValueError, match="gamma"):

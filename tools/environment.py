@@ -54,7 +54,7 @@ class Environment:
                 (self.folder / "installed").write_text(wanted)
             wanted = self._digest(sorted(self.root.glob("lindyna_edu/**/*.py")))
             if self._stamp("compiled") != wanted:
-                say("Compiling the algorithms, so that the sliders answer at once (about 20 s) ...")
+                say("Compiling the algorithms, so that the sliders answer at once ...")
                 if self.run("-m", "lindyna_edu.warm_up"):
                     raise SetupError("Compiling failed. The error above says where.")
                 (self.folder / "compiled").write_text(wanted)

@@ -15,7 +15,11 @@ from .style import Picture, line_style, log_axis, title
 
 
 def _places(curves: Curves, by_updates: bool) -> Array:
-    return curves.updates.mean(axis=0) if by_updates else curves.episodes
+    if not by_updates:
+        return curves.episodes
+    # Updates go on a log axis, where a line from zero would claim the first result from the start.
+    updates = curves.updates.mean(axis=0)
+    return np.where(updates > 0, updates, np.nan)
 
 
 def mark_divergence(ax: Axes, x: float, color: str) -> None:
@@ -28,7 +32,7 @@ def mark_divergence(ax: Axes, x: float, color: str) -> None:
 def draw_curve(ax: Axes, curves: Curves, style: dict[str, Any], by_updates: bool = False) -> Line2D:
     """The mean, a band of one standard error, and a cross where a diverging curve leaves."""
     x, mean = _places(curves, by_updates), curves.mean
-    known = np.isfinite(mean)
+    known = np.isfinite(mean) & np.isfinite(x)
     x, mean, error = x[known], mean[known], curves.standard_error[known]
     if curves.runs > 1:
         low = np.maximum(mean - error, 1e-12)
@@ -55,8 +59,8 @@ def _fit_axes(ax: Axes, curves: Mapping[str, Curves]) -> None:
     means = means[np.isfinite(means) & (means > 0)]
     low, high = (means.min() / 1.5, means.max() * 1.5) if len(means) else (1.0, 10.0)
     log_axis(ax, "y", low, min(high, 1e5 * low))
-    if high < 100 * low:
-        ticks = np.outer((1, 10, 100), (1, 2, 5)).ravel() * 10 ** np.floor(np.log10(low))
+    if high < 300 * low:
+        ticks = np.outer((1, 10, 100, 1000), (1, 2, 5)).ravel() * 10 ** np.floor(np.log10(low))
         ax.set_yticks(ticks[(low <= ticks) & (ticks <= high)])
     episodes = np.concatenate([curve.episodes for curve in curves.values()])
     ax.set(xlim=(episodes.min(), max(episodes.max(), episodes.min() + 1)), xlabel="episode")
