@@ -11,6 +11,7 @@ from ..checks import Array
 from ..errors import DIVERGENCE_FACTOR, DivergenceError
 from ..theory import LinearModel
 from .algebra import StepSizes
+from .model import Model
 from .queue import ABSENT
 from .storage import Storage
 
@@ -55,18 +56,27 @@ class Agent:
     alpha = Setting(_size)
 
     def __init__(
-        self, n_features: int, gamma: float, alpha: float, n_thetas: int = 1, n_models: int = 0
+        self,
+        n_features: int,
+        gamma: float,
+        alpha: float,
+        theta: ArrayLike | None,
+        theta_rows: int | None = None,
+        n_models: int = 0,
     ) -> None:
+        """θ is a vector, or a matrix if `theta_rows` is given."""
         n_features = checks.integer("n_features", n_features, 1, checks.MAX_FEATURES)
         self.gamma, self.alpha = gamma, alpha
         #: The real transitions seen so far.
         self.steps = 0
         #: The planning updates of θ made so far. Updates from real transitions are not counted.
         self.backups = 0
-        self._storage = Storage(n_features, n_thetas, n_models)
-        self._theta_shape: tuple[int, ...] = (n_features,)
+        self._storage = Storage(n_features, theta_rows or 1, n_models)
+        self._theta_shape = (theta_rows, n_features) if theta_rows else (n_features,)
         self._limit = DIVERGENCE_FACTOR
         self._divergence: tuple[str, int] | None = None
+        if theta is not None:
+            self.theta = theta
 
     @property
     def n_features(self) -> int:
@@ -144,6 +154,9 @@ class Planner(Agent):
         model = self.alpha if self.alpha_model is None else self.alpha_model
         plan = self.alpha if self.alpha_plan is None else self.alpha_plan
         return StepSizes(self.alpha, model, plan)
+
+    def _models(self) -> Model:
+        return self._storage.models(self.threshold)
 
     def _start_from(self, name: str, model: LinearModel, action: int = 0) -> None:
         if checks.instance(name, model, LinearModel).n_features != self.n_features:

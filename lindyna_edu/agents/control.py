@@ -109,12 +109,10 @@ class DynaControl(Controller, Planner):
         threshold: float = 0.0,
     ) -> None:
         self._n_actions = checks.integer("n_actions", n_actions, 1, MAX_ACTIONS)
-        super().__init__(n_features, gamma, alpha, n_models=self._n_actions)
+        super().__init__(n_features, gamma, alpha, theta, n_models=self._n_actions)
         self.p, self.epsilon, self.threshold = p, epsilon, threshold
         self.alpha_model, self.alpha_plan = alpha_model, alpha_plan
         self._rng = checks.generator(seed)
-        if theta is not None:
-            self.theta = theta
         if models is not None:
             if len(as_models("models", models)) != self._n_actions:
                 raise ValueError(f"models must hold {self._n_actions} models, not {len(models)}")
@@ -140,11 +138,10 @@ class DynaControl(Controller, Planner):
         theta, models, last_theta = storage.theta[0], self._models(), storage.theta.copy()
         settings = (self.gamma, self._step_sizes(), self.p)
         self.backups += dyna_control(theta, models, storage.queue(), *step, *settings)
-        taken = Model(models.F[..., a], models.b[a], *models[2:])
+        taken = Model(
+            models.F[..., a], models.b[a], *models[2:]
+        )  # of_action, outside compiled code
         self._count_step(is_sound(theta, taken, before, self._limit), before, last_theta)
-
-    def _models(self) -> Model:
-        return self._storage.models(self.threshold)
 
     def _values(self, phi: Sparse) -> Array:
         values = np.empty(self._n_actions)
@@ -172,13 +169,10 @@ class Sarsa(Controller):
         theta: ArrayLike | None = None,
     ) -> None:
         self._n_actions = checks.integer("n_actions", n_actions, 1, MAX_ACTIONS)
-        super().__init__(n_features, gamma, alpha, n_thetas=self._n_actions)
-        self._theta_shape = (self._n_actions, self.n_features)
+        super().__init__(n_features, gamma, alpha, theta, theta_rows=self._n_actions)
         self.epsilon = epsilon
         self._rng = checks.generator(seed)
         self._promise: tuple[Sparse, int] | None = None
-        if theta is not None:
-            self.theta = theta
 
     @property
     def action_weights(self) -> Array:

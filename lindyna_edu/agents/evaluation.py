@@ -9,7 +9,6 @@ from ..theory import LinearModel
 from . import loop, sampling
 from .base import Planner
 from .evaluator import Evaluator
-from .model import Model
 
 
 class TD0(Evaluator):
@@ -21,9 +20,7 @@ class TD0(Evaluator):
     def __init__(
         self, n_features: int, *, gamma: float, alpha: float, theta: ArrayLike | None = None
     ) -> None:
-        super().__init__(n_features, gamma, alpha)
-        if theta is not None:
-            self.theta = theta
+        super().__init__(n_features, gamma, alpha, theta)
 
     @property
     def model(self) -> None:
@@ -31,7 +28,7 @@ class TD0(Evaluator):
         return None
 
 
-class _Dyna(Evaluator, Planner):
+class _Dyna(Planner, Evaluator):
     def __init__(
         self,
         n_features: int,
@@ -53,12 +50,10 @@ class _Dyna(Evaluator, Planner):
         sweep ignores predecessors whose entry in F is at most `threshold` in size. Only
         Dyna-Random draws random numbers from `seed`.
         """
-        super().__init__(n_features, gamma, alpha, n_models=1)
+        super().__init__(n_features, gamma, alpha, theta, n_models=1)
         self.p, self.threshold = p, threshold
         self.alpha_model, self.alpha_plan = alpha_model, alpha_plan
         self._rng = checks.generator(seed)
-        if theta is not None:
-            self.theta = theta
         if model is not None:
             self._start_from("model", model)
 
@@ -66,9 +61,6 @@ class _Dyna(Evaluator, Planner):
     def model(self) -> LinearModel:
         """A copy of F and b as they are now."""
         return self._storage.read_model(0)
-
-    def _models(self) -> Model:
-        return self._storage.models(self.threshold)
 
     def _work_per_step(self, active: int) -> int:
         return (self._storage.capacity + 100) * active * (4 + 2 * self.p)
@@ -100,12 +92,20 @@ class DynaRandom(_Dyna):
         alpha_plan: float | None = None,
         threshold: float = 0.0,
     ) -> None:
-        super().__init__(n_features, gamma=gamma, alpha=alpha, p=p, seed=seed, theta=theta)
-        self.alpha_model, self.alpha_plan, self.threshold = alpha_model, alpha_plan, threshold
+        super().__init__(
+            n_features,
+            gamma=gamma,
+            alpha=alpha,
+            p=p,
+            seed=seed,
+            theta=theta,
+            model=model,
+            alpha_model=alpha_model,
+            alpha_plan=alpha_plan,
+            threshold=threshold,
+        )
         self._mu = mu if callable(mu) else checks.choice("mu", mu, ("unit", "replay"))
         self._replay = sampling.Replay()
-        if model is not None:
-            self._start_from("model", model)
 
     def _samples(self, phis: Rows, start: int, stop: int) -> Rows:
         count = (stop - start) * self.p

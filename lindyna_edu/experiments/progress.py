@@ -12,10 +12,10 @@ def progress_is_wanted() -> bool:
     return os.environ.get("LINDYNA_PROGRESS") != "0"
 
 
-def with_progress(items: Iterable[T], unit: str, total: int | None = None) -> Iterable[T]:
+def with_progress(items: Iterable[T], unit: str) -> Iterable[T]:
     """`items`, with a bar that appears after a second and leaves nothing behind."""
     if not progress_is_wanted():
         return items
     from tqdm.auto import tqdm  # late, because in a notebook it imports ipywidgets
 
-    return tqdm(items, unit=unit, total=total, delay=1, leave=False)
+    return tqdm(items, unit=unit, delay=1, leave=False)

@@ -34,6 +34,11 @@ def _full_width(**layout: str) -> widgets.Layout:
     return widgets.Layout(width="100%", max_width=f"{WIDTH * 100:.0f}px", **layout)
 
 
+def _progress_and_image() -> tuple[widgets.FloatProgress, widgets.Image]:
+    progress = widgets.FloatProgress(max=1, layout=_full_width(height="14px", margin="0"))
+    return progress, widgets.Image(format="png", layout=_full_width(margin="0"))
+
+
 def _view(widget: widgets.Widget) -> dict[str, Any]:
     return {_WIDGET_VIEW: widget._repr_mimebundle_()[_WIDGET_VIEW]}
 
@@ -143,8 +148,7 @@ class Panel:
         pairs = [(control, self.players.get(name)) for name, control in self.controls.items()]
         knobs = [knob for pair in pairs for knob in pair if knob is not None]
         row = widgets.Box(knobs, layout=_full_width(flex_flow="row wrap"))
-        self.progress = widgets.FloatProgress(max=1, layout=_full_width(height="14px", margin="0"))
-        self.image = widgets.Image(format="png", layout=_full_width(margin="0"))
+        self.progress, self.image = _progress_and_image()
         self.message = widgets.HTML(layout=_full_width(min_height="44px", margin="0"))
         self.widget = widgets.VBox([row, self.progress, self.image, self.message])
 
@@ -229,12 +233,8 @@ class Panel:
         The real widget is displayed once only. Updating its output would make a second view of it,
         and the play buttons of two views stop each other.
         """
-        progress = widgets.FloatProgress(max=1, layout=_full_width(height="14px", margin="0"))
-        image = widgets.Image(format="png", layout=_full_width(margin="0"))
-        box, pairs = (
-            widgets.VBox([progress, image]),
-            ((self.progress, progress), (self.image, image)),
-        )
+        box = widgets.VBox(_progress_and_image())
+        pairs = zip((self.progress, self.image), box.children, strict=True)
         links = [widgets.dlink((real, "value"), (copy, "value")) for real, copy in pairs]
         handle = display(_view(box), raw=True, display_id=True)
         try:

@@ -10,13 +10,14 @@ from matplotlib.colors import Normalize
 from ..agents import DynaControl
 from ..checks import Array
 from ..envs import MountainCar
+from ..envs.mountain_car import START
 from ..errors import DivergenceError
 from ..experiments import Step, play
 from ..experiments.control import MAX_STEPS
 from ..features import TileCoder
 from ..plots import car
-from ..plots.curves import mark_divergence
-from ..plots.style import GREY, PURPLE, Picture, line_style, log_axis, title
+from ..plots.curves import mark_divergence, mark_place
+from ..plots.style import PURPLE, Picture, line_style, log_axis, title
 from . import captions, controls
 from .base import Job, Panel, Settings
 
@@ -112,7 +113,7 @@ class CarControl(Panel):
         unknown = self._grid @ (theta != 0) < _CODER.tilings / 2
         costs = np.where(unknown, np.nan, -(self._grid @ theta))
         policy = np.where(unknown, np.nan, (self._grid @ agent.action_weights.T).argmax(axis=1))
-        states = np.array([MountainCar().reset()[0], *(step.next_state for step in steps)])
+        states = np.array([(START, 0.0), *(step.next_state for step in steps)])
         arrived = bool(steps) and steps[-1].terminated
         return Drive(states, [step.action for step in steps], arrived, costs, policy)
 
@@ -135,7 +136,7 @@ class CarControl(Panel):
             if run:
                 episodes = np.arange(len(run.lengths)) + 1
                 self._steps.plot(episodes, run.lengths, marker=".", **line_style(name))
-        self._steps.axvline(episode, color=GREY, linewidth=0.8, zorder=0.8)
+        mark_place(self._steps, episode)
 
         if result.diverged:
             mark_divergence(self._steps, len(result.drives), PURPLE)

@@ -14,8 +14,8 @@ from ..checks import Indices
 from ..envs import Episodes, MountainCar
 from ..experiments import Curves, TDUpdateNorm, step_sizes
 from ..experiments.evaluation import agent_seed, curve_of
-from ..plots.curves import draw_curve, draw_ghost, runs_note
-from ..plots.style import GREY, Picture, line_style, log_axis, title
+from ..plots.curves import draw_curve, draw_ghost, mark_place, runs_note
+from ..plots.style import Picture, line_style, log_axis, title
 from ..theory import LinearModel
 from . import captions, controls
 from .base import Job, Panel, Settings
@@ -132,7 +132,7 @@ class CarEvaluation(Panel):
                 draw_ghost(self._curves, ghost.curves[name], name)
             draw_curve(self._curves, curves, line_style(name))
         title(self._curves, runs_note(RUNS).capitalize())
-        self._curves.axvline(s.episode, color=GREY, linewidth=0.8, zorder=0.8)
+        mark_place(self._curves, s.episode)
 
         ends = [
             f"{k} {captions.brief(c.mean[-1])}" for k, c in result.curves.items() if not c.diverged

@@ -12,8 +12,8 @@ from ..envs import BoyanChain, Episodes
 from ..experiments import RMSE, Curves, step_sizes
 from ..experiments.evaluation import agent_seed, curve_of
 from ..plots.chain import draw_values, value_axes
-from ..plots.curves import draw_curve, draw_ghost, runs_note
-from ..plots.style import GREY, Picture, line_style, log_axis, title
+from ..plots.curves import draw_curve, draw_ghost, mark_place, runs_note
+from ..plots.style import Picture, line_style, log_axis, title
 from ..theory import LinearModel
 from . import captions, controls
 from .base import Job, Panel, Settings
@@ -40,6 +40,7 @@ class Comparison:
     curves: dict[str, Curves]
     values: dict[str, Array]
     gamma: float
+    alpha: float
     floor: float
 
 
@@ -58,7 +59,7 @@ def _compare(
             if run == 0:
                 values[agent.name] = trace.weights @ CHAIN.feature_matrix[:, trace.features].T
         curves = {name: Curves.join(part) for name, part in parts.items()}
-        yield (run + 1) / RUNS, Comparison(curves, values, gamma, floor)
+        yield (run + 1) / RUNS, Comparison(curves, values, gamma, alpha, floor)
 
 
 def _error_axes(ax: Axes) -> None:
@@ -77,9 +78,9 @@ def _draw_errors(
     title(ax, runs_note(curves.runs).capitalize())
 
 
-def _caption(result: Comparison, alpha: float) -> str:
+def _caption(result: Comparison) -> str:
     why = "With α above 1 an update can overshoot its target, and the errors feed on each other."
-    if alpha <= 1:
+    if result.alpha <= 1:
         why = "A young model can make vectors grow, and planning with it multiplies the errors."
     trouble = captions.trouble(result.curves, TOP, why)
     return f"{captions.race(result.curves)} {trouble}".strip()
@@ -113,8 +114,8 @@ class _ValuesAndErrors(Panel):
                 )
         title(self._left, f"One run's values after {captions.plural(episode, 'episode')}")
         _draw_errors(self._right, result, ghost)
-        self._right.axvline(episode, color=GREY, linewidth=0.8, zorder=0.8)
-        return _caption(result, getattr(s, "alpha", Race.ALPHA))
+        mark_place(self._right, episode)
+        return _caption(result)
 
 
 def _episode(value: int) -> Any:
@@ -124,14 +125,12 @@ def _episode(value: int) -> Any:
 class Race(_ValuesAndErrors):
     """Dyna-Random against TD(0), at γ = 1 and α = 0.3. Control: p."""
 
-    ALPHA = 0.3
-
     def build(self) -> tuple[Picture, dict[str, Any]]:
         alt = "Values and errors of TD(0) and of Dyna-Random on the Boyan chain"
         return self._picture(alt, TD0.name, DynaRandom.name), {"p": controls.p(5, 20)}
 
     def compute(self, s: Settings) -> Job:
-        return _compare((TD0, DynaRandom), 1.0, self.ALPHA, p=s.p)
+        return _compare((TD0, DynaRandom), gamma=1.0, alpha=0.3, p=s.p)
 
 
 class TDValues(_ValuesAndErrors):
@@ -196,4 +195,4 @@ class FourMethods(Panel):
         _draw_errors(self._left, result, ghost)
         _draw_errors(self._right, result, ghost, by_updates=True)
         title(self._right, "The same runs, by backup")
-        return _caption(result, s.alpha)
+        return _caption(result)

@@ -9,8 +9,8 @@ import numpy as np
 from ..checks import Array
 from ..errors import RankWarning
 from ..plots.chain import draw_values, value_axes
-from ..plots.curves import mark_divergence
-from ..plots.style import BLUE, GREY, Picture, line_style, log_axis, title
+from ..plots.curves import mark_divergence, mark_place
+from ..plots.style import BLUE, Picture, line_style, log_axis, title
 from ..theory import LinearModel, lstd, plan
 from . import captions, controls
 from .base import Job, Panel, Settings
@@ -101,7 +101,7 @@ class PlanningToLSTD(Panel):
                 self._gap.plot(run.updates, run.gaps + 1e-12, **line_style(name))
                 self._error.plot(run.updates, _rms(run.planned - run.true), **line_style(name))
         for ax in (self._gap, self._error):
-            ax.axvline(s.updates, color=GREY, linewidth=0.8, zorder=0.8)
+            mark_place(ax, s.updates)
             if result.diverged:
                 mark_divergence(ax, result.updates[-1], BLUE)
 

@@ -15,7 +15,8 @@ from .style import BLUE, ORANGE, Picture, title
 
 (_LEFT, _SLOWEST), (_RIGHT, _FASTEST) = MountainCar.low, MountainCar.high
 ACTIONS = ("reverse", "coast", "accelerate")
-ACTION_COLOURS = ScalarMappable(Normalize(-0.5, 2.5), ListedColormap([BLUE, "#C4C4C4", ORANGE]))
+_BY_ACTION = [BLUE, "#C4C4C4", ORANGE]
+ACTION_COLOURS = ScalarMappable(Normalize(-0.5, 2.5), ListedColormap(_BY_ACTION))
 SIDE = 60
 
 
@@ -59,7 +60,7 @@ def draw_car(ax: Axes, x: float, action: int | None = None) -> None:
     """The car at position x. It points the way that it pushes."""
     marker, colour = "o", "black"
     if action is not None:
-        marker, colour = "<o>"[action], (BLUE, "#C4C4C4", ORANGE)[action]
+        marker, colour = "<o>"[action], _BY_ACTION[action]
     look = {"markersize": 13, "markeredgecolor": "black", "clip_on": False}
     ax.plot(x, np.sin(3 * x) + 0.14, marker=marker, color=colour, **look)  # type: ignore[arg-type]
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..checks import Array
 from ..experiments import Curves
-from .style import Picture, line_style, log_axis, title
+from .style import GREY, Picture, line_style, log_axis, title
 
 
 def _places(curves: Curves, by_updates: bool) -> Array:
@@ -27,6 +27,11 @@ def mark_divergence(ax: Axes, x: float, color: str) -> None:
     x = np.clip(x, *ax.get_xlim())
     cross = {"marker": "X", "markersize": 10, "markeredgecolor": "white", "color": color}
     ax.plot([x], [0.97], transform=ax.get_xaxis_transform(), clip_on=False, zorder=5, **cross)  # type: ignore[arg-type]
+
+
+def mark_place(ax: Axes, x: float) -> None:
+    """A thin upright line at the moment that a panel's other plots show."""
+    ax.axvline(x, color=GREY, linewidth=0.8, zorder=0.8)
 
 
 def draw_curve(ax: Axes, curves: Curves, style: dict[str, Any], by_updates: bool = False) -> Line2D:
