@@ -43,54 +43,82 @@ def _styles(names: list[str]) -> list[dict[str, Any]]:
     return styles
 
 
-def _draw(picture: Picture, curves: Mapping[str, Curves], first: int) -> tuple[Axes, Axes]:
+def _draw_curves(ax: Axes, curves: Mapping[str, Curves], heading: str) -> list[Line2D]:
+    """Each method's mean, with a band of one standard error."""
+    episodes = np.concatenate([curve.episodes for curve in curves.values()])
+    note = runs_note(min(curve.runs for curve in curves.values()))
+    ax.set(xlim=(episodes.min(), max(episodes.max(), episodes.min() + 1)))
+    ax.set_xlabel(f"episode ({note})")
+    ax.xaxis.set_major_locator(MaxNLocator(6, steps=(1, 2, 5, 10), integer=True))
+    lines: list[Line2D] = []
+    for (name, curve), style in zip(curves.items(), _styles(list(map(str, curves))), strict=True):
+        known, colour = np.isfinite(curve.mean), style["color"]
+        x, mean, error = curve.episodes[known], curve.mean[known], curve.standard_error[known]
+        label = f"{name}" + (f" ({curve.diverged} diverged)" if curve.diverged else "")
+        lines += ax.plot(x, mean, label=label.replace("$", r"\$"), **style)
+        ax.fill_between(x, mean - error, mean + error, color=colour, alpha=0.2, linewidth=0)
+        if curve.diverged:
+            mark_divergence(ax, x[-1] if len(x) else 0, colour)
+    title(ax, heading)
+    return lines
+
+
+def _draw(
+    picture: Picture, curves: Mapping[str, Curves], first: int, heading: str
+) -> tuple[Axes, Axes]:
     """The curves on the left. On the right, each run's average from column `first` on."""
     left, right = picture.row(2.2, 1)
-    episodes = np.concatenate([curve.episodes for curve in curves.values()])
-    left.set(xlim=(episodes.min(), max(episodes.max(), episodes.min() + 1)), xlabel="episode")
-    left.xaxis.set_major_locator(MaxNLocator(6, steps=(1, 2, 5, 10), integer=True))
+    lines = _draw_curves(left, curves, heading)
     letters = [f"({chr(ord('a') + k)})" for k in range(len(curves))]
     right.set_xticks(range(len(curves)), letters)
     right.set_xlim(-0.6, len(curves) - 0.4)
-    lines: list[Line2D] = []
-    styles = _styles(list(map(str, curves)))
-    for k, (name, curve) in enumerate(curves.items()):
-        known, colour = np.isfinite(curve.mean), styles[k]["color"]
-        x, mean, error = curve.episodes[known], curve.mean[known], curve.standard_error[known]
-        label = f"{letters[k]} {name}" + (f" ({curve.diverged} diverged)" if curve.diverged else "")
-        lines += left.plot(x, mean, label=label.replace("$", r"\$"), **styles[k])
-        left.fill_between(x, mean - error, mean + error, color=colour, alpha=0.2, linewidth=0)
+    for k, (line, curve) in enumerate(zip(lines, curves.values(), strict=True)):
+        line.set_label(f"{letters[k]} {line.get_label()}")
+        colour: Any = line.get_color()
         if curve.diverged:
-            mark_divergence(left, x[-1] if len(x) else 0, colour)
             mark_divergence(right, k, colour)
             continue
         scores = curve.values[:, first:].mean(axis=1)
         spread = k + np.linspace(-0.25, 0.25, len(scores) + 2)[1:-1]
         right.plot(spread, scores, "o", color=colour, markersize=3.5, alpha=0.5, markeredgewidth=0)
         right.errorbar(k, scores.mean(), interval(scores), color="black", marker="_", capsize=5)
-    title(left, runs_note(min(curve.runs for curve in curves.values())).capitalize())
     title(right, "Each run, and a 95% interval")
     picture.key(*lines)
     return left, right
 
 
-def episode_rewards(curves: Mapping[str, Curves], floor: float | None = None) -> Picture:
+def episode_rewards(
+    curves: Mapping[str, Curves],
+    floor: float | None = None,
+    heading: str = "The reward collected in each episode",
+    ax: Axes | None = None,
+) -> Picture:
     """The total reward of each episode, beside each run's average, with a 95% interval.
 
     `curves` maps names to results of `reward_per_episode`. The left axis stops at `floor`, if that
-    is given, so that a few disastrous episodes do not flatten the rest. It is not in the paper.
+    is given, so that a few disastrous episodes do not flatten the rest. Given `ax`, one of the
+    plots of a `Picture`, it draws only the curves there, and leaves the legend to you:
+    `picture.key(*ax.get_legend_handles_labels()[0])`. It is not in the paper.
     """
     _check(curves)
     floor = None if floor is None else checks.number("floor", floor)
-    picture = Picture("The total reward of each episode, and its average, for several methods", 3.7)
-    left, right = _draw(picture, curves, 0)
+    checks.instance("heading", heading, str)
+    if ax is None:
+        alt = "The total reward of each episode, and its average, for several methods"
+        picture = Picture(alt, 3.7)
+        ax, right = _draw(picture, curves, 0, heading)
+        right.set_ylabel("average over all episodes")
+    elif isinstance(ax, Axes) and isinstance(ax.figure, Picture):
+        picture = ax.figure
+        _draw_curves(ax, curves, heading)
+    else:
+        raise TypeError("ax must be one of the plots of a Picture, as Picture.row gives them")
     if floor is not None:
         means = np.concatenate([curve.mean for curve in curves.values()])
         top = means[np.isfinite(means)].max(initial=-np.inf)
         if top > floor:
-            left.set_ylim(floor, top + 0.08 * (top - floor))
-    left.set_ylabel("reward in the episode")
-    right.set_ylabel("average over all episodes")
+            ax.set_ylim(floor, top + 0.08 * (top - floor))
+    ax.set_ylabel("reward in the episode")
     return picture
 
 
@@ -106,7 +134,7 @@ def errors_across_change(curves: Mapping[str, Curves]) -> Picture:
     if not (same and len(changes) and changes[-1] + 2 < len(episodes)):
         raise ValueError("curves must come from compare_across_change, with the same episodes")
     picture = Picture("The errors of several methods before and after the world changes", 3.7)
-    left, right = _draw(picture, curves, changes[-1] + 2)
+    left, right = _draw(picture, curves, changes[-1] + 2, "The error before and after the change")
     for change in changes:
         left.axvline(episodes[change], color=GREY, linewidth=0.8, zorder=0.8)
     where = {"xycoords": left.get_xaxis_transform(), "textcoords": "offset points"}
