@@ -3,13 +3,16 @@
 from types import MappingProxyType
 
 from . import (
+    control_backup,
     fixed_point,
     greedy_action,
     lstd,
     mg_sweep,
     model_update,
     pwma_priorities,
+    q_update,
     residual_update,
+    state_backup,
     td_update,
     tile_update,
 )
@@ -24,6 +27,9 @@ _MODULES = (
     pwma_priorities,
     tile_update,
     greedy_action,
+    control_backup,
+    q_update,
+    state_backup,
 )
 
 #: Each exercise, by the name of its function.

@@ -72,3 +72,12 @@ def transitions() -> list[Case]:
 def nothing_follows(case: Case) -> bool:
     """Whether a case from `transitions` ends an episode."""
     return not case[3].any()
+
+
+def action_models() -> list[Case]:
+    """Cases of (theta, Fs, bs, phi, gamma, alpha)."""
+    rng = np.random.default_rng(10)
+    return [
+        (entries(rng, n), entries(rng, 3, n, n), entries(rng, 3, n), entries(rng, n), gamma, alpha)
+        for n, gamma, alpha in SETTINGS
+    ]
