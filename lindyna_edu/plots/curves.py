@@ -72,15 +72,16 @@ def _fit_axes(ax: Axes, curves: Mapping[str, Curves]) -> None:
     log_axis(ax, "y", low, min(high, 1e5 * low))
     round_ticks(ax)
     episodes = np.concatenate([curve.episodes for curve in curves.values()])
-    ax.set(xlim=(episodes.min(), max(episodes.max(), episodes.min() + 1)), xlabel="episode")
+    ax.set(xlim=(episodes.min(), max(episodes.max(), episodes.min() + 1)))
     ax.xaxis.set_major_locator(MaxNLocator(6, steps=(1, 2, 5, 10), integer=True))
-    title(ax, runs_note(min(curve.runs for curve in curves.values())).capitalize())
 
 
-def _draw_all(ax: Axes, curves: Mapping[str, Curves]) -> list[Line2D]:
+def _draw_all(ax: Axes, curves: Mapping[str, Curves], heading: str) -> list[Line2D]:
     for name, curve in checks.named("curves", curves, "its Curves, as compare() gives").items():
         checks.instance(f"curves[{name!r}]", curve, Curves)
     _fit_axes(ax, curves)
+    title(ax, checks.instance("heading", heading, str))
+    ax.set_xlabel(f"episode ({runs_note(min(curve.runs for curve in curves.values()))})")
     lines: list[Line2D] = []
     colours: list[str] = []
     for k, (name, curve) in enumerate(curves.items()):
@@ -95,21 +96,32 @@ def _draw_all(ax: Axes, curves: Mapping[str, Curves]) -> list[Line2D]:
     return lines
 
 
-def learning_curves(curves: Mapping[str, Curves], ylabel: str = "RMS error") -> Picture:
-    """One curve for each named method, on a logarithmic axis, as in Figure 2."""
+def learning_curves(
+    curves: Mapping[str, Curves], ylabel: str = "RMS error", heading: str = ""
+) -> Picture:
+    """One curve for each named method, on a logarithmic axis, as in Figure 2.
+
+    `heading` is a title that says what is shown.
+    """
     checks.instance("ylabel", ylabel, str)
+    heading = checks.instance("heading", heading, str) or f"{ylabel} as the episodes go by"
     picture = Picture(f"{ylabel} by episode, for several methods", height=3.5)
     (ax,) = picture.row(1)
-    picture.key(*_draw_all(ax, curves))
+    picture.key(*_draw_all(ax, curves, heading))
     ax.set_ylabel(ylabel)
     return picture
 
 
-def episode_lengths(curves: Mapping[str, Curves]) -> Picture:
-    """The steps in each episode of a control run like Figure 3's, beside each run's total."""
+def episode_lengths(
+    curves: Mapping[str, Curves], heading: str = "How long each episode lasts"
+) -> Picture:
+    """The steps in each episode of a control run like Figure 3's, beside each run's total.
+
+    `heading` is a title that says what is shown.
+    """
     picture = Picture("The steps in each episode, and in each whole run, for several methods", 3.7)
     left, right = picture.row(2, 1)
-    lines = _draw_all(left, curves)
+    lines = _draw_all(left, curves, heading)
     left.set_ylabel("steps in the episode")
     labels = [f"({chr(ord('a') + k)})" for k in range(len(lines))]
     for k, (line, curve) in enumerate(zip(lines, curves.values(), strict=True)):
@@ -121,6 +133,6 @@ def episode_lengths(curves: Mapping[str, Curves]) -> Picture:
     right.set_xticks(range(len(labels)), labels)
     right.set_ylabel("steps in all episodes")
     right.yaxis.set_major_formatter("{x:,.0f}")
-    title(right, "Each run, and the mean")
+    title(right, "Each run's total, and the mean")
     picture.key(*lines)
     return picture
