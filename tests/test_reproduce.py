@@ -18,7 +18,7 @@ from PIL import Image
 import lindyna_edu as ld
 from lindyna_edu import reproduction
 from lindyna_edu.cli import main
-from lindyna_edu.reproduction import jobs, workshop
+from lindyna_edu.reproduction import job_store, jobs
 
 SMALL = ["reproduce", "boyan", "--runs", "3", "--episodes", "10", "--workers", "1"]
 
@@ -37,7 +37,7 @@ def copy(finished, tmp_path):
 
 @pytest.fixture
 def no_work(monkeypatch):
-    monkeypatch.setattr(workshop, "_do", lambda *_: pytest.fail("a job was started"))
+    monkeypatch.setattr(job_store, "_do", lambda *_: pytest.fail("a job was started"))
 
 
 def contents(folder, pattern="*.*"):
@@ -106,11 +106,11 @@ def test_jobs_of_other_code_are_not_reused(finished, monkeypatch):
     method, size = results.study.methods["TD(0)"], results.step_sizes["TD(0)"]
     job, shop = (
         jobs.Runs("boyan", method, *size, (0, 1, 2), 10, 0),
-        workshop.Workshop(finished / "jobs"),
+        job_store.JobStore(finished / "jobs"),
     )
     assert shop.read(job)["values"].shape == (3, 11)
-    edited = {**workshop.versions(), "code": "edited"}
-    monkeypatch.setattr(workshop, "versions", lambda: edited)
+    edited = {**job_store.versions(), "code": "edited"}
+    monkeypatch.setattr(job_store, "versions", lambda: edited)
     with pytest.raises(FileNotFoundError):
         shop.read(job)
 

@@ -11,7 +11,7 @@ from scipy import stats
 
 from lindyna_edu.reproduction import Results, StepSize, judge, ratio, study, verdict_table
 from lindyna_edu.reproduction.measures import mean_over
-from lindyna_edu.reproduction.tables import Table, method_table, report
+from lindyna_edu.reproduction.reports import Table, method_table, report
 from lindyna_edu.reproduction.tuning import search
 
 seeds = st.integers(0, 2**32)

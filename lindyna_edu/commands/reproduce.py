@@ -15,10 +15,10 @@ from pathlib import Path
 
 from ..errors import CommandError
 from ..reproduction import Study, reproduce, study, variants
-from ..reproduction.folder import Folder
+from ..reproduction.output_folder import Folder
+from ..reproduction.reports import report
 from ..reproduction.runner import shipped_step_sizes
 from ..reproduction.studies import WORLDS
-from ..reproduction.tables import report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 
 from .. import checks
 from ..envs import Episodes
+from .comparison import check_episodes, compare_with, learning_curve
 from .curves import Curves
-from .evaluation import check_episodes, compare_with, learning_curve
 from .losses import Loss
 
 

@@ -17,8 +17,8 @@ from ..envs.actions import as_given, check_env, count_actions, translator
 from ..errors import DIVERGENCE_FACTOR, DivergenceError
 from ..features import SparseVector
 from ..features.rows import Vector
+from .comparison import agent_seed, check_maker
 from .curves import Curves
-from .evaluation import agent_seed, check_maker
 from .progress import with_progress
 from .schedule import scaled_step_sizes, step_sizes
 

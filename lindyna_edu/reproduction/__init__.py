@@ -3,13 +3,14 @@
 `lindyna-edu reproduce` is the command, and `shipped` has the results that it gave us.
 """
 
+from ..renamed import keep_old_names
 from .claims import CLAIMS
 from .measures import Ratio, ratio
 from .protocol import Method
+from .reports import evidence_table, method_table, variant_table, verdict_table
 from .results import Results, load, shipped
 from .runner import reproduce
 from .studies import Study, study, variants
-from .tables import evidence_table, method_table, variant_table, verdict_table
 from .tuning import StepSize
 from .verdicts import Verdict, judge
 
@@ -33,3 +34,5 @@ __all__ = [
     "variants",
     "verdict_table",
 ]
+
+keep_old_names(__name__)

@@ -13,7 +13,7 @@ from ..agents import TD0, DynaControl, DynaMG, DynaPWMA, DynaRandom, Sarsa
 from ..envs import BoyanChain, Episodes, MountainCar
 from ..errors import RankWarning
 from ..experiments import RMSE, Curves, Loss, step_sizes, steps_per_episode
-from ..experiments.evaluation import agent_seed, curve_of
+from ..experiments.comparison import agent_seed, curve_of
 from ..experiments.losses import summed
 from ..features import TileCoder
 from ..theory import LinearModel, lstd

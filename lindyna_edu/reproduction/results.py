@@ -11,9 +11,9 @@ import numpy as np
 from .. import checks
 from ..checks import Array
 from ..experiments import Curves
+from ..experiments.comparison import agent_seed
 from ..experiments.control import MAX_STEPS
-from ..experiments.evaluation import agent_seed
-from . import archives, protocol
+from . import npz_files, protocol
 from .jobs import Piece
 from .measures import mean_over
 from .provenance import fingerprint, versions
@@ -111,9 +111,9 @@ def encode(results: Results) -> tuple[dict[str, Any], bytes]:
             )
         arrays.update({f"{k}/{key}": value for key, value in own.items()})
         methods.append({"name": name, **results.step_sizes[name]._asdict()})
-    record = {"kind": KIND, "format": archives.FORMAT, "fingerprint": results.fingerprint}
+    record = {"kind": KIND, "format": npz_files.FORMAT, "fingerprint": results.fingerprint}
     record.update(finished=True, methods=methods, settings=results.settings)
-    return record, archives.pack(arrays, results.fingerprint)
+    return record, npz_files.pack(arrays, results.fingerprint)
 
 
 def read_record(path: Path) -> dict[str, Any]:
@@ -124,7 +124,7 @@ def read_record(path: Path) -> dict[str, Any]:
         record = None
     if not isinstance(record, dict) or record.get("kind") != KIND:
         raise ValueError(f"{path} is damaged, or is not a file of results")
-    archives.check_format(path, record.get("format"))
+    npz_files.check_format(path, record.get("format"))
     return record
 
 
@@ -137,7 +137,7 @@ def load(path: str | os.PathLike[str]) -> Results:
     if not record.get("finished"):
         raise ValueError(f"{path} was not finished: run the same command again")
     try:
-        arrays = archives.unpack(path.with_suffix(".npz"), record["fingerprint"])
+        arrays = npz_files.unpack(path.with_suffix(".npz"), record["fingerprint"])
         step_sizes, pieces, trials = {}, {}, {}
         for k, method in enumerate(record["methods"]):
             name, prefix = method["name"], f"{k}/"

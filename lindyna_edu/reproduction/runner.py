@@ -11,12 +11,12 @@ from .. import checks
 from ..experiments import Loss, TDUpdateNorm
 from ..theory.least_squares import Sums
 from . import tuning
+from .job_store import JobStore
 from .jobs import Piece, Runs, TestSums
 from .protocol import GAMMA, LSTD, MG, PWMA, TEST_SEED
 from .results import Results, curves_in, shipped
 from .studies import Study
 from .tuning import Setting, StepSize
-from .workshop import Workshop
 
 _TEST_EPISODES_A_JOB, _CHAIN_RUNS_A_JOB = 10_000, 15
 
@@ -33,8 +33,8 @@ def reproduce(
     if checks.integer("workers", workers, -1) == 0:
         raise ValueError("workers must be at least 1, or -1 for one on each core")
     step_sizes = {} if tune else shipped_step_sizes(study)
-    workshop = Workshop(Path(folder), workers)
-    run = functools.partial(_run, workshop, study, _loss(workshop, study))
+    store = JobStore(Path(folder), workers)
+    run = functools.partial(_run, store, study, _loss(store, study))
     trials = {}
     if tune:
         stand_ins = {name: study.tuned_as.get(name, m) for name, m in study.methods.items()}
@@ -62,18 +62,18 @@ def shipped_step_sizes(study: Study) -> dict[str, StepSize]:
     return {name: results.step_sizes[name] for name in study.methods}
 
 
-def _loss(workshop: Workshop, study: Study) -> Loss | None:
+def _loss(store: JobStore, study: Study) -> Loss | None:
     if not study.test_episodes:
         return None
     left = range(study.test_episodes, 0, -_TEST_EPISODES_A_JOB)
     jobs = [TestSums(TEST_SEED + k, min(n, _TEST_EPISODES_A_JOB)) for k, n in enumerate(left)]
-    workshop.finish(jobs, f"{study.name}, test episodes")
-    parts = (Sums(**{**p, "n_features": int(p["n_features"])}) for p in map(workshop.read, jobs))  # type: ignore[arg-type]
+    store.finish(jobs, f"{study.name}, test episodes")
+    parts = (Sums(**{**p, "n_features": int(p["n_features"])}) for p in map(store.read, jobs))  # type: ignore[arg-type]
     return TDUpdateNorm.of_sums(functools.reduce(Sums.plus, parts), study.test_episodes, GAMMA)
 
 
 def _run(
-    workshop: Workshop,
+    store: JobStore,
     study: Study,
     loss: Loss | None,
     settings: Sequence[Setting],
@@ -93,8 +93,8 @@ def _run(
         (job for row in jobs for job in row),
         key=lambda job: (job.seeds, -job.method.p * {MG: 4, PWMA: 2}.get(job.method.agent, 1)),
     )
-    workshop.finish(order, f"{study.name}, {stage}", loss)
-    return [_joined([workshop.read(job) for job in row]) for row in jobs]
+    store.finish(order, f"{study.name}, {stage}", loss)
+    return [_joined([store.read(job) for job in row]) for row in jobs]
 
 
 def _joined(pieces: Sequence[Mapping[str, np.ndarray]]) -> Piece:

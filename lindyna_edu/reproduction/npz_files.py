@@ -1,12 +1,12 @@
 """Named arrays as NumPy's .npz bytes, with a format version and with no pickles."""
 
-import io
 import zipfile
 import zlib
 from pathlib import Path
 
 import numpy as np
 
+from ..files import npz_bytes
 from .jobs import Piece
 
 FORMAT = 1
@@ -14,10 +14,7 @@ FORMAT = 1
 
 def pack(arrays: Piece, fingerprint: str) -> bytes:
     """`arrays`, marked with the `fingerprint` of the settings that made them."""
-    buffer = io.BytesIO()
-    marks = {"format": np.array(FORMAT), "fingerprint": np.array(fingerprint)}
-    np.savez_compressed(buffer, allow_pickle=False, **marks, **arrays)
-    return buffer.getvalue()
+    return npz_bytes({"format": FORMAT, "fingerprint": fingerprint, **arrays})
 
 
 def unpack(path: Path, fingerprint: str) -> Piece:

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import CommandError
 from ..files import write_atomically
-from . import sheets
+from . import csv_files
 from .results import Results, encode, read_record, settings_of
 from .studies import Study
 from .verdicts import judge
@@ -21,7 +21,7 @@ class Folder:
 
     def __init__(self, root: Path, figures: Collection[str], replace: bool) -> None:
         self.root, self.jobs, self._replace = root, root / "jobs", replace
-        self._suffixes = (".npz", *sheets.SUFFIXES, *figures)
+        self._suffixes = (".npz", *csv_files.SUFFIXES, *figures)
 
     def path(self, study: Study, suffix: str) -> Path:
         """Where a file of this study goes."""
@@ -44,7 +44,7 @@ class Folder:
         study = results.study
         self._check_nothing_is_lost(study, results.settings)
         record, arrays = encode(results)
-        contents = {".npz": arrays, **sheets.sheets(results), **figures}
+        contents = {".npz": arrays, **csv_files.sheets(results), **figures}
         self._write_record(study, {**record, "finished": False})
         for suffix in self._suffixes:
             self.path(study, suffix).unlink(missing_ok=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .archives import FORMAT
+from .npz_files import FORMAT
 from .results import Results
 from .studies import CRITERIA
 from .tuning import best, judged_episodes

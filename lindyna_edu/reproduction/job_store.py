@@ -13,7 +13,7 @@ from tqdm.auto import tqdm
 from ..experiments import Loss
 from ..experiments.progress import progress_is_wanted, without_progress
 from ..files import write_atomically
-from . import archives
+from . import npz_files
 from .jobs import Piece, Runs, TestSums
 from .provenance import fingerprint, versions
 
@@ -30,7 +30,7 @@ def _key(job: Job) -> str:
     return fingerprint([asdict(job), versions()])
 
 
-class Workshop:
+class JobStore:
     """Does each job once. Finished ones are files in `folder`, named after all their settings."""
 
     def __init__(self, folder: Path, workers: int = -1) -> None:
@@ -56,12 +56,12 @@ class Workshop:
             disable=not progress_is_wanted(),
         ) as bar:
             for job, piece in parallel(joblib.delayed(_do)(job, loss) for job in to_do):
-                write_atomically(self._path(job), archives.pack(piece, _key(job)))
+                write_atomically(self._path(job), npz_files.pack(piece, _key(job)))
                 bar.update()
 
     def read(self, job: Job) -> Piece:
         """The result of a finished job."""
-        return archives.unpack(self._path(job), _key(job))
+        return npz_files.unpack(self._path(job), _key(job))
 
     def _has(self, job: Job) -> bool:
         try:
