@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from . import __version__, commands
 from .errors import CommandError
+from .spelling import SPELL_OUT
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -34,7 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command with `arguments`, by default the process's own. Return its exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # not every console can print α
+            stream.reconfigure(errors=SPELL_OUT)  # not every console can print α
     parsed = _parser().parse_args(arguments)
     try:
         return parsed.run(parsed)
