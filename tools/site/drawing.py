@@ -1,0 +1,150 @@
+"""What a worker process does: make a panel, describe its controls, and draw it at settings."""
+
+import functools
+import io
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+from PIL import Image
+
+from lindyna_edu import panels
+from lindyna_edu.panels.controls import ends
+from lindyna_edu.plots.style import DPI, Picture
+
+from . import SiteError, cache
+from .chapters import Call
+from .grids import Control
+
+_GHOST = "previous setting"
+
+
+def webp(png: bytes) -> tuple[bytes, tuple[int, int]]:
+    """A picture at about a third of its size as a PNG, and its width and height on a page."""
+    image, buffer = Image.open(io.BytesIO(png)).convert("RGBA"), io.BytesIO()
+    flat = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image).convert("RGB")
+    flat.save(buffer, "webp", quality=80, method=2)
+    return buffer.getvalue(), (round(image.width * 100 / DPI), round(image.height * 100 / DPI))
+
+
+def _make(call: Call) -> Any:
+    """The panel, with no ghost: a reader can come to a picture from any other."""
+
+    class Ghostless(getattr(panels, call.name)):  # type: ignore[misc]
+        def build(self) -> tuple[Picture, dict[str, Any]]:
+            picture, controls = super().build()
+            for legend in list(picture.legends):
+                texts = [text.get_text() for text in legend.get_texts()]
+                if _GHOST in texts:
+                    legend.remove()
+                    entries = zip(legend.legend_handles, texts, strict=True)
+                    if kept := [line for line, text in entries if text != _GHOST]:
+                        picture.key(*kept)
+            return picture, controls
+
+        def draw(self, s: Any, result: Any, ghost: Any) -> str:
+            return super().draw(s, result, None)
+
+    return Ghostless(*call.args, **call.kwargs)
+
+
+_open: dict[Path, Any] = {}
+
+
+def _panel(call: Call, folder: Path) -> Any:
+    """Making a panel takes as long as drawing ten pictures, so the last one is kept."""
+    if folder not in _open:
+        while _open:
+            _open.popitem()[1].close()
+        _open[folder] = _make(call)
+    return _open[folder]
+
+
+def _explained(work: Any) -> Any:
+    """Name the panel and its cell in an error, which would otherwise show only a worker's stack."""
+
+    @functools.wraps(work)
+    def explained(place: str, call: Call, *args: Any) -> Any:
+        try:
+            return work(call, *args)
+        except Exception as error:
+            notes = "".join(getattr(error, "__notes__", []))
+            raise SiteError(f"{place}: {call.name} stopped with {error!r}{notes}.") from error
+
+    return explained
+
+
+@_explained
+def survey(call: Call, folder: Path) -> int:
+    """Store the panel's controls, and the processor time that it needs for one setting."""
+    panel = _make(call)
+    limits = {name: _stops(widget) for name, widget in panel.controls.items()}
+    panel.set()
+    controls = [_describe(panel, name, limits[name]) for name in panel.controls]
+    # The first run also compiles and loads, so a neighbouring setting is timed.
+    nudges = [
+        {c.name: min((v for v in c.stops if v != c.start), key=lambda v: abs(v - c.start))}
+        for c in sorted(controls, key=lambda c: c.kind in ("whole", "ladder"))
+        if not c.view and c.kind != "menu" and len(c.stops) > 1
+    ]
+    began = time.process_time()
+    panel.set(**(nudges[0] if nudges else {}))
+    seconds = time.process_time() - began
+    found = {"alt": panel.picture.alt, "seconds": seconds, "controls": list(map(asdict, controls))}
+    panel.close()
+    cache.store(folder, cache.SURVEY, found)
+    return 1
+
+
+def _stops(widget: Any) -> list[Any]:
+    if hasattr(widget, "options"):
+        return [option[1] if isinstance(option, tuple) else option for option in widget.options]
+    count = int((widget.max - widget.min) / widget.step + 1e-9) + 1
+    stops = [round(widget.min + k * widget.step, 10) for k in range(count)]
+    return [10**stop for stop in stops] if isinstance(widget, widgets.FloatLogSlider) else stops
+
+
+def _describe(panel: Any, name: str, stops: list[Any]) -> Control:
+    widget, player = panel.controls[name], panel.players.get(name)
+    kinds = (
+        (widgets.SelectionSlider, "ladder"),
+        (widgets.IntSlider, "whole"),
+        (widgets.FloatLogSlider, "log"),
+        (widgets.FloatSlider, "real"),
+    )
+    kind: Any = next((kind for base, kind in kinds if isinstance(widget, base)), "menu")
+    reach = len(_stops(widget))
+    pace = player.interval * widget.step / player.step if player else 0
+    tooltip = widget.tooltip or ""
+    view = name in panel.views
+    return Control(name, widget.description, tooltip, kind, widget.value, stops, view, pace, reach)
+
+
+@_explained
+def draw(call: Call, folder: Path, settings: list[dict[str, Any]]) -> int:
+    """Store the picture and the caption of each of `settings`, and say how many there were."""
+    panel = _panel(call, folder)
+    for wanted in settings:
+        try:
+            panel.set(**_within_reach(panel, wanted))
+            # That may have lengthened a slider.
+            if (reachable := _within_reach(panel, wanted)) != panel.settings:
+                panel.set(**reachable)
+        except Exception as error:
+            error.add_note(f" at {wanted}")
+            raise
+        picture, size = webp(bytes(panel.image.value))
+        record = {"file": cache.store_picture(folder, picture), "size": size}
+        cache.store(folder, cache.digest(wanted), record | {"caption": panel.caption})
+    return len(settings)
+
+
+def _within_reach(panel: Any, settings: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: min(value, ends(panel.controls[name])[-1])
+        if isinstance(panel.controls[name], widgets.IntSlider)
+        else value
+        for name, value in settings.items()
+    }

@@ -1,0 +1,104 @@
+"""What Sphinx reads: a front page, and the notebooks with their pictures and panels as HTML."""
+
+import base64
+import copy
+import re
+import shutil
+from html import escape
+from pathlib import Path
+
+import nbformat
+
+from lindyna_edu.exercises.result import Result
+
+from . import SiteError, cache, markup
+from .chapters import Chapter
+from .drawing import webp
+from .pictures import Album
+
+_WAITING = repr(Result("waiting", ""))  # how an unsolved exercise asks to be run again
+_LINK = re.compile(r"\[([^\]\n]*)\]\(([\w.-]+\.ipynb)(#[^)\s]*)?\)")
+
+
+def write(
+    source: Path, site: Path, chapters: list[Chapter], albums: list[Album], repository: str | None
+) -> None:
+    """Put the pages in `source`, and the files that they refer to in `site`.
+
+    A panel with no album keeps the picture that is saved in its notebook.
+    """
+    source.mkdir()
+    for name in ("notebooks", "pictures", "panels"):
+        (site / name).mkdir(parents=True)
+    for album in albums:
+        for record in album.records():
+            shutil.copyfile(album.folder / record["file"], site / "panels" / record["file"])
+    by_place = {album.cell.place: album for album in albums}
+    present = {chapter.path.name for chapter in chapters}
+    for chapter in chapters:
+        shutil.copyfile(chapter.path, site / "notebooks" / chapter.path.name)
+        notebook = copy.deepcopy(chapter.notebook)
+        for k, cell in enumerate(notebook.cells):
+            if k in chapter.panels and (drawn := by_place.get(chapter.panels[k].place)):
+                cell.outputs = [_output(markup.panel(drawn, "panels/", f"panel-{k + 1}"))]
+            elif cell.cell_type == "code":
+                place = f"{chapter.path.name}, cell {k + 1}"
+                cell.outputs = [_for_the_web(output, site, place) for output in cell.outputs]
+            else:
+                cell.source = _relink(cell.source, chapter.path.parent, present)
+        title, _, rest = notebook.cells[0].source.partition("\n")
+        notebook.cells[0].source = f"{title}\n\n{_notice(chapter)}\n\n{rest}"
+        nbformat.write(notebook, source / chapter.path.name)
+    (source / "index.md").write_text(_front(chapters, albums, repository), encoding="utf-8")
+
+
+def _output(html: str) -> nbformat.NotebookNode:
+    return nbformat.v4.new_output("display_data", {"text/html": html})
+
+
+def _for_the_web(output: nbformat.NotebookNode, site: Path, place: str) -> nbformat.NotebookNode:
+    data = output.get("data", {})
+    if "image/png" in data:
+        alt = output.metadata.get("image/png", {}).get("alt")
+        if not alt:
+            raise SiteError(f"{place} has a picture with no alternative text. Use a plots.Picture.")
+        picture, size = webp(base64.b64decode(data["image/png"]))
+        address = f"pictures/{cache.digest(picture)}.webp"
+        (site / address).write_bytes(picture)
+        return _output(markup.picture(address, size, alt))
+    if data.get("text/plain", "").startswith(_WAITING):
+        return _output('<p class="edition">In the notebook, this cell waits for your function.</p>')
+    if "text/html" in data:
+        return _output(f'<div class="scrolls">{data["text/html"]}</div>')
+    return output
+
+
+def _relink(text: str, folder: Path, present: set[str]) -> str:
+    """Unlink the chapters that this build leaves out, and spell headings as Sphinx does."""
+
+    def link(found: re.Match[str]) -> str:
+        words, name, heading = found.groups("")
+        if name not in present and (folder / name).exists():
+            return words
+        return f"[{words}]({name}{re.sub(r'[^#_0-9a-z-]', '', heading.lower())})"
+
+    return _LINK.sub(link, text)
+
+
+def _notice(chapter: Chapter) -> str:
+    return (
+        '<p class="edition">The sliders work on this page, but its code does not run. For that, '
+        f'<a href="notebooks/{escape(chapter.path.name)}" download>download the notebook</a> and '
+        '<a href="index.html#running-the-code">open it in Jupyter</a>.</p>'
+    )
+
+
+def _front(chapters: list[Chapter], albums: list[Album], repository: str | None) -> str:
+    template = Path(__file__).with_name("front.md").read_text(encoding="utf-8")
+    return template.format(
+        panel=markup.panel(albums[0], "panels/", "panel") if albums else "",
+        first=f"[{chapters[0].title}]({chapters[0].path.name})",
+        rows="\n".join(f"| [{c.title}]({c.path.name}) | {c.question} |" for c in chapters),
+        names="\n".join(chapter.path.stem for chapter in chapters),
+        repository=f"[repository](<{repository}>)" if repository else "repository",
+    )
