@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..plots.isolation import isolate_methods
 from ..plots.style import Picture
 
 
+@isolate_methods
 class Canvas:
     """Wraps a picture whose axes are ready. What is added inside `frame` lasts for one frame."""
 

@@ -4,6 +4,7 @@ import base64
 import copy
 import io
 import math
+import sys
 from typing import Any
 from urllib.parse import quote
 
@@ -21,6 +22,7 @@ from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
 from .. import checks
+from .isolation import isolate_methods
 
 # Okabe and Ito's palette, which suits colour-blind readers, and a purple.
 RED, BLUE, GREEN, ORANGE, SKY = "#D55E00", "#0072B2", "#009E73", "#E69F00", "#56B4E9"
@@ -69,10 +71,19 @@ def image_bundle(pixels: NDArray[np.uint8], alt: str) -> tuple[dict[str, Any], d
     return data, {"image/png": {"width": round(pixels.shape[1] * 100 / DPI), "alt": alt}}
 
 
+def _decline_pyplots_formats() -> None:
+    """Once pyplot has been used, IPython would draw any figure itself, and lose `alt`."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    for kind, formatter in shell.display_formatter.formatters.items() if shell else ():
+        if kind.startswith("image/") or kind == "application/pdf":
+            formatter.for_type(Picture, lambda _: None)
+
+
+@isolate_methods
 class Picture(Figure):
     """A figure of the course's width, in inches. It is not in the paper.
 
-    `alt` describes it to someone who cannot see it.
+    `alt` describes it to someone who cannot see it. Your own matplotlib style does not reach it.
     """
 
     def __init__(self, alt: str, height: float = 3.3, width: float = WIDTH) -> None:
@@ -131,6 +142,7 @@ class Picture(Figure):
         return np.array(self.agg.buffer_rgba())
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        _decline_pyplots_formats()
         return image_bundle(self.pixels(), self.alt)
 
     def __repr__(self) -> str:
