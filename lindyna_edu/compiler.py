@@ -8,14 +8,16 @@ import contextlib
 import hashlib
 import shutil
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import platformdirs
+from numba.core.caching import FunctionCache
 
-from .files import write_atomically
+from .files import check_writable, modules_in, write_atomically
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,7 +28,7 @@ def _cache_name() -> str:
     # numba notices an edit to a function's own file, but not to a helper that the function calls.
     # A folder named after all the compiled sources keeps a learner's edit from running stale code.
     digest = hashlib.sha256()
-    for path in sorted(_PACKAGE.rglob("*.py")):
+    for path in modules_in(_PACKAGE):
         source = path.read_bytes()
         if b"@compiled" in source:
             digest.update(source)
@@ -47,13 +49,12 @@ def _cache_roots() -> Iterator[Path]:
         yield Path(temporary)
 
 
-def _cache_folder() -> str:
+def _cache_folder(name: str) -> str:
     """The first place that we can write to, or "". numba will not even read from any other."""
-    name, read_only = _cache_name(), []
+    read_only = []
     for root in _cache_roots():
         try:
-            (root / name).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=root / name).close()
+            check_writable(root / name)
         except OSError:
             read_only.append(root / name)
             continue
@@ -73,18 +74,64 @@ def _inherit(read_only: Path, folder: Path) -> None:
                 write_atomically(target, path.read_bytes())
 
 
-_CACHE = _cache_folder()
+class _Cache(FunctionCache):
+    """numba's cache of one function. It only saves time, so no fault in it may stop a program."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:  # unpickling a damaged file can raise anything
+            self._forget()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        try:
+            if _cache_name() == _NAME:  # or else reloaded code would be filed under the old sources
+                super().save_overload(*arguments)
+        except Exception:
+            self._forget()
+
+    def _forget(self) -> None:
+        with contextlib.suppress(OSError):
+            Path(self._cache_file._index_path).unlink()
+
+
+_NAME = _cache_name()
+_CACHE = _cache_folder(_NAME)
 # Compiled code allocates nothing, so it can do without numba's reference counting (_nrt), which
 # would cost more than the arithmetic of a step on the Boyan chain.
-_OPTIONS = {"cache": bool(_CACHE), "error_model": "numpy", "forceinline": True, "_nrt": False}
+_OPTIONS = {"error_model": "numpy", "forceinline": True, "_nrt": False}
+_defined: set[tuple[str, str]] = set()
+_reloads = {_NAME}
+
+
+def warn_if_edited() -> None:
+    """Say so if the compiled sources are no longer those that this process runs."""
+    if _cache_name() != _NAME:
+        message = (
+            "lindyna_edu's compiled code has been edited, and the agents still run the old code, "
+            "even under %autoreload. Restart the kernel, or Python, to run the new."
+        )
+        warnings.warn_explicit(message, UserWarning, "lindyna_edu", 0)  # each time, not just once
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE
-    try:
-        return numba.njit(**_OPTIONS, **options)(function)
-    finally:
-        numba.config.CACHE_DIR = theirs
+    name = function.__module__, function.__name__
+    if name in _defined and (sources := _cache_name()) not in _reloads:
+        _reloads.add(sources)
+        warn_if_edited()
+    _defined.add(name)
+    dispatcher = numba.njit(**_OPTIONS, **options)(function)
+    if _CACHE and not numba.config.DISABLE_JIT:
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE
+        try:
+            with contextlib.suppress(RuntimeError, OSError):  # numba found nowhere to write
+                cache = _Cache(function)
+                if Path(cache.cache_path).is_relative_to(_CACHE):
+                    dispatcher._cache = cache
+        finally:
+            numba.config.CACHE_DIR = theirs
+    return dispatcher
 
 
 def compiled(function: Function) -> Function:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from ..files import modules_in
 
 _PACKAGE = Path(__file__).parent.parent
 # The code that a job runs. A change to a plot or a claim makes no finished job stale.
@@ -19,8 +20,7 @@ _FILES = ("compiler.py", "errors.py", "reproduction/jobs.py", "reproduction/prot
 @functools.cache
 def versions() -> dict[str, str]:
     """The software that does the arithmetic. "code" is a digest of our part of it."""
-    paths = [path for folder in _SOURCES for path in (_PACKAGE / folder).rglob("*.py")]
-    paths = sorted(path for path in paths if ".ipynb_checkpoints" not in path.parts)
+    paths = [path for folder in _SOURCES for path in modules_in(_PACKAGE / folder)]
     paths += [_PACKAGE / name for name in _FILES]
     return {
         "lindyna-edu": __version__,
