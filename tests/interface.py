@@ -78,6 +78,7 @@ episodes = thing(EPISODES, EPISODES.transitions)
 loss = thing(ld.RMSE(CHAIN, 1), ld.RMSE(OTHER_CHAIN, 1), ld.RMSE)
 coder, curves = thing(CODER, LINE_CODER), named(thing(CURVES))
 reset = {"seed": seed, "options": thing({}).optional()}
+unrendered = {"render_mode": Kind(None, ["human", 3])}
 text = thing("a few words")
 learner = {"n_features": n_features, "gamma": gamma, "alpha": alpha, "theta": theta.optional()}
 planning = {"p": p, "alpha_model": alpha.optional(), "alpha_plan": alpha.optional()}
@@ -104,13 +105,13 @@ CALLS = {
     "TileCoder.boxes": {"point": array([0, 1])},
     "TileCoder.encode": {"points": array([[0, 0], [1, 0], [0, 1]], fixed=[1])},
     # Worlds
-    "BoyanChain": {"n_features": whole(4, 1, 1001)},
+    "BoyanChain": {"n_features": whole(4, 1, 1001)} | unrendered,
     "BoyanChain.reset": reset,
     "BoyanChain.step": {"action": whole(0, 1)},
     "BoyanChain.features": {"state": whole(1, 14)},
     "BoyanChain.true_values": {"gamma": gamma},
     "BoyanChain.episodes": {"count": count, "seed": seed, "sparse": flag(True)},
-    "MountainCar": {"noise": fraction},
+    "MountainCar": {"noise": fraction} | unrendered,
     "MountainCar.reset": reset,
     "MountainCar.step": {"action": whole(1, 3)},
     "MountainCar.episodes": {"count": count, "seed": seed, "coder": coder.optional()},
@@ -187,7 +188,9 @@ CALLS |= {
     | {"tilings": whole(2, 0), "tiles": whole(2, 0).optional(), "size": whole(18, 1).optional()},
     "Features.__call__": {"observation": array([0, 1])},
     "count_actions": {"env": thing(MAZE, ld.Maze)},
-    "Maze": {"layout": thing("SG", "S."), "goal_reward": number(1), "step_reward": number(0)},
+    "Maze": {"layout": thing("SG", "", "S.", "G", "S#G", "S. G", "SxG", "G" + "." * 10_000)}
+    | {"goal_reward": number(1), "step_reward": number(0)}
+    | unrendered,
     "Maze.reset": reset,
     "Maze.step": {"action": whole(1, 4)},
     "Maze.features": {"state": whole(1, 4)},

@@ -3,105 +3,50 @@
 import pickle
 import tracemalloc
 
+import gymnasium
 import numpy as np
 import pytest
 import scipy.sparse
+from gymnasium import spaces
 
 import lindyna_edu as ld
 
-MODEL = ld.LinearModel(np.eye(2) / 2, [1, 0])
-EYE, NAN = np.eye(2), float("nan")
 SETTINGS = {"gamma": 1, "alpha": 0.1}
-
-CALLS = [
-    ("gamma", lambda: ld.TD0(2, gamma=1.1, alpha=0.1)),
-    ("gamma", lambda: ld.TD0(2, gamma="0.9", alpha=0.1)),
-    ("gamma", lambda: ld.BoyanChain().true_values(NAN)),
-    ("gamma", lambda: MODEL.fixed_point(-0.1)),
-    ("alpha", lambda: ld.TD0(2, gamma=1, alpha=-1)),
-    ("alpha", lambda: ld.TD0(2, gamma=1, alpha=float("inf"))),
-    ("alpha", lambda: ld.plan(MODEL, EYE, gamma=1, alpha=[0.1, -0.1])),
-    ("alpha_model", lambda: ld.DynaRandom(2, **SETTINGS, alpha_model=-1)),
-    ("n_features", lambda: ld.TD0(0, **SETTINGS)),
-    ("n_features", lambda: ld.TD0(10**400, **SETTINGS)),
-    ("n_actions", lambda: ld.Sarsa(2, 0, **SETTINGS)),
-    ("p", lambda: ld.DynaMG(2, **SETTINGS, p=-1)),
-    ("p", lambda: ld.DynaPWMA(2, **SETTINGS, p=1.5)),
-    ("seed", lambda: ld.DynaRandom(2, **SETTINGS, seed=-1)),
-    ("mu", lambda: ld.DynaRandom(2, **SETTINGS, mu="uniform")),
-    ("epsilon", lambda: ld.DynaControl(2, 2, **SETTINGS, epsilon=2)),
-    ("model", lambda: ld.DynaMG(3, **SETTINGS, model=MODEL)),
-    ("models", lambda: ld.DynaControl(2, 2, **SETTINGS, models=[MODEL])),
-    ("theta", lambda: ld.TD0(2, **SETTINGS, theta=[1, 2, 3])),
-    ("F", lambda: ld.LinearModel(np.ones((2, 3)), [1, 1])),
-    ("F", lambda: ld.numerical_radius([[1j]])),
-    ("b", lambda: ld.LinearModel(EYE, [1, NAN])),
-    ("rule", lambda: ld.plan(MODEL, EYE, gamma=1, alpha=0.1, rule="rg")),
-    ("phis", lambda: ld.plan(MODEL, [[1, 0], [1]], gamma=1, alpha=0.1)),
-    ("phis", lambda: ld.lstd(np.zeros((0, 2)), [], np.zeros((0, 2)), 1)),
-    ("policy", lambda: ld.mixed_model([MODEL], lambda phi: 1, EYE)),
-    ("state", lambda: ld.BoyanChain().features(98)),
-    ("state", lambda: ld.BoyanChain().features(-1)),
-    ("count", lambda: ld.BoyanChain().episodes(10**9)),
-    ("count", lambda: ld.MountainCar().episodes(10**9)),
-    ("noise", lambda: ld.MountainCar(noise=10)),
-    ("action", lambda: ld.MountainCar().step(3)),
-    ("high", lambda: ld.TileCoder([0, 0], [1, 0])),
-    ("high", lambda: ld.TileCoder([0], [np.inf])),
-    ("size", lambda: ld.TileCoder([0], [1], size=5)),
-    ("point", lambda: ld.TileCoder([0], [1])([0.5, 0.5])),
-    ("indices", lambda: ld.SparseVector(3, [3])),
-    ("indices", lambda: ld.SparseVector(3, [1, 1])),
-    ("ends", lambda: ld.Episodes(EYE, [0, 0], EYE, [1])),
-    ("N0", lambda: ld.step_sizes(0.1, -1, 5)),
-    ("runs", lambda: ld.compare({}, ld.BoyanChain().episodes(1), ld.RMSE(ld.BoyanChain(), 1))),
-]
+MAZE, BOX, WALKER = ld.Maze("S.G"), spaces.Box(0, 1, (2,)), ld.Sarsa(3, 4, **SETTINGS)
+RECORDED, LOSS = MAZE.episodes(2, 0, policy=[0.25] * 4), ld.ValueRMSE(np.eye(3), [1, 1, 0])
 
 
-@pytest.mark.parametrize(("name", "call"), CALLS)
-def test_the_error_names_the_argument(name, call):
-    with pytest.raises((ValueError, TypeError), match=rf"\b{name}\b"):
+@pytest.mark.parametrize(
+    ("advice", "call"),
+    [
+        (r"entries \[1, 3\].*low=", lambda: ld.Features(gymnasium.make("CartPole-v1"))),
+        ("no bound", lambda: ld.Features(spaces.Box(0, np.finfo(np.float32).max, (1,)))),
+        ("your own function", lambda: ld.Features(spaces.Box(0, 255, (84, 84), np.uint8))),
+        ("your own function", lambda: ld.Features(spaces.MultiBinary(100))),
+        ("your own function", lambda: ld.Features(spaces.Text(5))),
+        ("for a Box", lambda: ld.Features(MAZE, tiles=4)),
+        (r"gymnasium\.make", lambda: ld.Features("CartPole-v1")),
+        ("one environment", lambda: ld.Features(gymnasium.make_vec("CartPole-v1", 2))),
+        ("one environment", lambda: ld.count_actions(gymnasium.make_vec("CartPole-v1", 2))),
+        ("continuous", lambda: ld.play(WALKER, gymnasium.make("Pendulum-v1"), list)),
+        ("n_actions=4, but env has 3", lambda: ld.play(WALKER, ld.MountainCar(), list)),
+        (r"features\(state\) must", lambda: list(ld.play(WALKER, MAZE, lambda s: [1]))),
+        ("result of make_agent", lambda: ld.steps_per_episode(lambda seed: None, MAZE, list)),
+        ("phis must", lambda: ld.lstd(np.zeros((0, 2)), [], np.zeros((0, 2)), 1)),
+        ("ends must", lambda: ld.Episodes(np.eye(2), [0, 0], np.eye(2), [1])),
+        ("indices must not repeat", lambda: ld.SparseVector(3, [1, 1])),
+        ("high must", lambda: ld.Features(BOX, high=[1, 0])),
+        ("observation must", lambda: ld.Features(spaces.Tuple([BOX] * 2))([[0, 1]] * 3)),
+        ("features must be a function", lambda: ld.play(WALKER, MAZE, ld.Features)),
+        ("make_agent must", lambda: ld.steps_per_episode(lambda: WALKER, MAZE, list)),
+        ("agent must be an object with theta", lambda: ld.learning_curve(WALKER, RECORDED, LOSS)),
+        ("policy must reach a goal", lambda: MAZE.true_values(1, [0, 0, 0, 1])),
+        ("policy must hold probabilities", lambda: MAZE.true_values(1, [2, -1, 0, 0])),
+    ],
+)
+def test_a_refusal_says_what_to_do(advice, call):
+    with pytest.raises((TypeError, ValueError), match=advice):
         call()
-
-
-@pytest.mark.parametrize("kind", [ld.TD0, ld.DynaRandom, ld.DynaPWMA, ld.DynaMG])
-@pytest.mark.parametrize(
-    ("name", "batch"),
-    [
-        ("phis", ([[1, 0], [0, NAN]], [1, 1], EYE)),
-        ("rewards", (EYE, [1, np.inf], EYE)),
-        ("rewards", (EYE, [1, 1, 1], EYE)),
-        ("next_phis", (EYE, [1, 1], np.ones((2, 3)))),
-        ("next_phis", (EYE, [1, 1], scipy.sparse.csr_array([[1, 0], [0, NAN]]))),
-        ("next_phis", (EYE, [1, 1], scipy.sparse.csr_array(([1.0], [5], [0, 0, 1]), shape=(2, 2)))),
-        ("next_phis", (EYE, [1, 1], [ld.SparseVector(2, [0]), ld.SparseVector(3, [2])])),
-    ],
-)
-def test_a_bad_last_row_changes_nothing(kind, name, batch):
-    agent = kind(2, **SETTINGS)
-    before = pickle.dumps(agent)
-    with pytest.raises(ValueError, match=rf"\b{name}\b"):
-        agent.learn(*batch)
-    assert pickle.dumps(agent) == before
-
-
-@pytest.mark.parametrize("kind", [ld.DynaControl, ld.Sarsa])
-@pytest.mark.parametrize(
-    ("name", "step"),
-    [
-        ("phi", ([1], 0, 1, [0, 1])),
-        ("action", ([1, 0], 2, 1, [0, 1])),
-        ("action", ([1, 0], -1, 1, [0, 1])),
-        ("reward", ([1, 0], 0, None, [0, 1])),
-        ("phi_next", ([1, 0], 0, 1, [0, NAN])),
-    ],
-)
-def test_a_bad_control_step_changes_nothing(kind, name, step):
-    agent = kind(2, 2, **SETTINGS)
-    before = pickle.dumps(agent)
-    with pytest.raises((ValueError, TypeError), match=rf"\b{name}\b"):
-        agent.observe(*step)
-    assert pickle.dumps(agent) == before
 
 
 def ones(n):

@@ -85,21 +85,6 @@ def test_standard_error():
     assert_array_equal(curves.standard_error, [1, np.nan])
 
 
-def test_a_time_limit_is_not_terminal():
-    class Recorder:
-        def act(self, phi):
-            return 0
-
-        def observe(self, phi, action, reward, phi_next):
-            self.phi_next = phi_next
-
-    agent = Recorder()
-    *_, last = play(agent, ENV, ENV.features, seed=0, max_steps=2)
-    assert last.truncated and not last.terminated and agent.phi_next.any()
-    *_, last = play(agent, ENV, lambda state: [1.0], seed=0)
-    assert last.terminated and not last.truncated and not agent.phi_next.any()
-
-
 def test_control_with_one_hot_features_finds_the_shortest_path():
     env, agent = (
         gymnasium.make("CliffWalking-v1"),

@@ -282,3 +282,101 @@ def test_on_cartpole_dyna_starts_worse_than_chance_and_prefers_what_it_has_tried
     first = next(ld.play(agent, pole, tiles, seed=0))
     values = agent.action_values(tiles(first.state))
     assert values[first.action] > values[1 - first.action] == 0
+
+
+@pytest.mark.parametrize(
+    "wrap", [lambda a: a, lambda a: {"room": a}, lambda a: (0, a), lambda a: [[a]]]
+)
+def test_each_step_keeps_its_own_states_when_the_environment_refills_one(wrap):
+    buffer = np.zeros(1)
+    observation = wrap(buffer)
+
+    def refill(room):
+        buffer[0] = room
+        return observation
+
+    env = gymnasium.wrappers.TransformObservation(Corridor(), refill, None)
+    steps = list(ld.play(Script(1), env, lambda state: [1]))
+    expected = [wrap(np.array([room])) for room in (-2, -1, 0, 1)]
+    assert [step.state for step in steps] == expected[:-1]
+    assert [step.next_state for step in steps] == expected[1:]
+
+
+RUNNERS = [
+    lambda env: list(ld.play(Script(1), env, lambda state: [1], seed=0)),
+    lambda env: ld.reward_per_episode(lambda seed: Script(1), env, lambda state: [1]),
+    lambda env: ld.record(lambda state: 1, env, lambda state: [1]),
+]
+
+
+@pytest.mark.parametrize("run", RUNNERS)
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [
+        ("reset", lambda: 0),
+        *(
+            ("reset", lambda seed, state=state: state)
+            for state in (0, (0, 1), [0.5, 0.5], np.zeros(2), ((0, 1), (2, 3)), {"x": 0, "v": 0})
+        ),
+        ("step", lambda action: (0, -1, True, {})),
+        ("step", lambda action: None),
+    ],
+)
+def test_the_old_gyms_interface_is_named_with_its_cure(run, name, method):
+    env = Corridor()
+    setattr(env, name, method)
+    if method.__code__.co_argcount == 0:
+        method.__qualname__ = "Corridor.reset"
+    with pytest.raises(TypeError, match=rf"env\.{name} must.*old gym.*import gymnasium"):
+        run(env)
+
+
+def test_the_old_gyms_spaces_are_named_too():
+    env = Corridor()
+    env.action_space = env.observation_space = type("Discrete", (), {"__module__": "gym.spaces"})()
+    for call in (ld.count_actions, ld.Features, lambda env: ld.Features(env.action_space)):
+        with pytest.raises(TypeError, match=r"old gym.*import gymnasium"):
+            call(env)
+
+
+def test_a_reset_with_nothing_for_info_still_runs():
+    env = Corridor()
+    env.room, env.reset = 0, lambda seed: (0, None)
+    assert [step.next_state for step in ld.play(Script(1), env, lambda state: [1])] == [1]
+
+
+def test_a_seed_settles_what_the_spaces_sample():
+    env = gymnasium.make("FrozenLake-v1")
+    features, agent = ld.Features(env), Script()
+    agent.act = lambda _: env.action_space.sample()
+
+    def sampled(seed):
+        return (
+            ld.record(agent.act, env, features, episodes=9, seed=seed).lengths.tolist(),
+            ld.steps_per_episode(lambda _: agent, env, features, first_run=seed).values.tolist(),
+            [step.action for step in ld.play(agent, env, features, seed=seed)],
+            [env.observation_space.sample() for _ in range(9)],
+        )
+
+    first, other, again = sampled(0), sampled(1), sampled(0)
+    assert first == again and all(a != b for a, b in zip(first, other, strict=True))
+    ld.play(agent, env, features, seed=0).__next__()
+    assert env.action_space.np_random.random() not in np.random.default_rng(0).random(9)
+
+
+@pytest.mark.parametrize(
+    "box",
+    [
+        spaces.Box(0, np.inf, (1,), np.int64),
+        spaces.Box(-np.inf, 1000, (1,), np.int16),
+        spaces.Box(0, np.iinfo(np.int32).max, (1,), np.int32),
+        spaces.Box(0, np.iinfo(np.uint64).max, (1,), np.uint64),
+    ],
+)
+def test_a_box_of_whole_numbers_needs_bounds_too(box):
+    with pytest.raises(ValueError, match="no bound"):
+        ld.Features(box)
+    features = ld.Features(box, low=[0], high=[1000])
+    assert features([0]) @ features([999]) == 0
+    pixel = ld.Features(spaces.Box(0, 255, (1,), np.uint8))
+    assert pixel([0]) @ pixel([255]) == 0

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from lindyna_edu import BoyanChain, MountainCar, TileCoder, follow_velocity, interpolate
+from lindyna_edu import BoyanChain, Maze, MountainCar, TileCoder, follow_velocity, interpolate
 
 CODER = TileCoder(MountainCar.low, MountainCar.high)
 states = st.tuples(st.floats(-1.2, 0.5), st.floats(-0.07, 0.07))
@@ -20,7 +20,15 @@ def test_gymnasium_accepts_the_environments(env):
     check_env(env, skip_render_check=True)
 
 
-@pytest.mark.parametrize("env", [BoyanChain(), MountainCar()])
+@pytest.mark.parametrize("kind", [BoyanChain, MountainCar, Maze])
+def test_gymnasium_can_make_a_registered_world(kind):
+    spec = gymnasium.envs.registration.EnvSpec("World-v0", kind, max_episode_steps=1)
+    env = gymnasium.make(spec, render_mode=None)
+    assert env.reset(seed=0)[1] == {} and env.step(0)[3]
+    assert len(gymnasium.make_vec(spec, 2, render_mode=None).reset(seed=0)[0]) == 2
+
+
+@pytest.mark.parametrize("env", [BoyanChain(), MountainCar(), Maze()])
 def test_a_step_needs_a_reset(env):
     with pytest.raises(gymnasium.error.ResetNeeded):
         env.step(0)

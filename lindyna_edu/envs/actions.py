@@ -10,7 +10,7 @@ import numpy as np
 from gymnasium import spaces
 
 from .. import checks
-from ..features.spaces import whole_ranges
+from ..features.spaces import refuse_old_gym, whole_ranges
 
 
 def check_env(env: Any) -> None:
@@ -35,6 +35,7 @@ def _ranges(env: Any) -> list[range]:
         )
     ranges = whole_ranges(space)
     if ranges is None:
+        refuse_old_gym(space)
         raise TypeError(
             f"env must have a Discrete, MultiDiscrete or MultiBinary action_space, not {space}. "
             "A gymnasium.ActionWrapper can turn the numbers 0, 1, 2, ... into its actions."

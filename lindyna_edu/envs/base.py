@@ -1,5 +1,6 @@
-"""The checks that the paper's two worlds share."""
+"""The checks that our worlds share."""
 
+import reprlib
 from typing import Any
 
 import gymnasium
@@ -9,6 +10,14 @@ from .. import checks
 
 class World(gymnasium.Env):
     """A Gymnasium environment that can also record episodes."""
+
+    def __init__(self, render_mode: None = None) -> None:
+        """`gymnasium.make` passes `render_mode` on to any environment."""
+        if render_mode is not None:
+            raise ValueError(
+                f"render_mode must be None, not {reprlib.repr(render_mode)}: "
+                "lindyna_edu.plots draws these worlds"
+            )
 
     def _seed(self, seed: int | None, options: dict[str, Any] | None) -> None:
         if options is not None:

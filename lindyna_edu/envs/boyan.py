@@ -24,7 +24,8 @@ class BoyanChain(World):
     with 13 states and the terminal one.
     """
 
-    def __init__(self, n_features: int = 25) -> None:
+    def __init__(self, n_features: int = 25, *, render_mode: None = None) -> None:
+        super().__init__(render_mode)
         self.n_features = checks.integer("n_features", n_features, 2, 1000)
         #: The state at which each feature is 1. Shape (n_features,).
         self.anchors = checks.read_only(1 + 4 * np.arange(self.n_features))

@@ -39,7 +39,8 @@ def _read(layout: Any) -> np.ndarray:
     for r, row in enumerate(rows):
         if len(row) != len(rows[0]):
             raise ValueError(
-                f"layout has {len(row)} squares in row {r}, but {len(rows[0])} in row 0"
+                f"layout must have equal rows, but has {len(row)} squares in row {r} "
+                f"and {len(rows[0])} in row 0"
             )
         if unknown := sorted(set(row) - set(".#SG")):
             raise ValueError(f"layout must be made of . # S and G, but row {r} has {unknown[0]!r}")
@@ -74,7 +75,9 @@ class Maze(World):
         *,
         goal_reward: float = 1.0,
         step_reward: float = 0.0,
+        render_mode: None = None,
     ) -> None:
+        super().__init__(render_mode)
         grid = _read(layout)
         paid = checks.number("goal_reward", goal_reward), checks.number("step_reward", step_reward)
         marks = grid.ravel()
@@ -105,7 +108,7 @@ class Maze(World):
         self.distances = checks.read_only(_steps_to(self.goals, self._chain([0.25] * 4)))
         if len(lost := self.squares[np.isinf(self.distances[self.squares])]):
             row, column = divmod(lost[0], self.shape[1])
-            raise ValueError(f"layout has no way to a goal from row {row}, column {column}")
+            raise ValueError(f"layout must have a way to a goal from row {row}, column {column}")
         self.observation_space = gymnasium.spaces.Discrete(self.n_states)
         self.action_space = gymnasium.spaces.Discrete(len(MOVES))
         self._state = int(self.goals[0])
@@ -121,8 +124,7 @@ class Maze(World):
     def step(self, action: int) -> tuple[int, float, bool, bool, dict[str, Any]]:
         """Return the next state, the reward, whether that state is a goal, False and {}."""
         action = checks.integer("action", action, 0, 3)
-        if self._is_goal[self._state]:
-            raise gymnasium.error.ResetNeeded("No episode is under way: call reset() first.")
+        self._refuse_if_ended(self._is_goal[self._state])
         state = self._state = int(self.successors[self._state, action])
         return state, float(self._rewards[state]), bool(self._is_goal[state]), False, {}
 

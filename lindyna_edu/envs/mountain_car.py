@@ -71,7 +71,8 @@ class MountainCar(World):
     #: The corners of the box that holds every state but the terminal ones.
     low, high = (WALL, -TOP_SPEED), (GOAL, TOP_SPEED)
 
-    def __init__(self, noise: float = 0.0) -> None:
+    def __init__(self, noise: float = 0.0, *, render_mode: None = None) -> None:
+        super().__init__(render_mode)
         self._noise = checks.fraction("noise", noise)
         beyond = np.array([GOAL + 0.1, TOP_SPEED])  # the last step overshoots the goal
         self.observation_space = gymnasium.spaces.Box(np.array(self.low), beyond, dtype=np.float64)

@@ -1,5 +1,6 @@
 """Control experiments: an agent acts in an environment and learns as it goes."""
 
+import copy
 import math
 import reprlib
 import warnings
@@ -14,6 +15,7 @@ from .. import checks
 from ..agents.control import Controller
 from ..checks import Array
 from ..envs.actions import as_given, check_env, count_actions, translator
+from ..envs.interface import first_state, wrong_step
 from ..errors import DIVERGENCE_FACTOR, DivergenceError
 from ..features import SparseVector
 from ..features.rows import Vector
@@ -99,14 +101,39 @@ def play(
     `features(state)` gives φ, of shape (n_features,). Any object with `act(phi)`, which returns one
     of the environment's actions, and `observe(phi, action, reward, phi_next)` will do as an agent.
     It gets dense arrays. `phi_next` is zero if the episode terminated, and not if it was cut off,
-    whether by the environment or at `max_steps`. This is the loop around Algorithm 4.
+    whether by the environment or at `max_steps`. `seed` goes to the environment and to its spaces.
+    Nothing in `info`, such as an action mask, reaches the agent.
+
+    This is the loop around Algorithm 4.
     """
     check_env(env)
     _check_agent("agent", agent, env)
     check_features(features)
     seed = None if seed is None else checks.integer("seed", seed)
     max_steps = checks.integer("max_steps", max_steps, 1)
-    return (Step(*step) for step in _play(agent, env, features, seed, max_steps))
+    return _steps(agent, env, features, seed, max_steps)
+
+
+def _steps(
+    agent: Any, env: gymnasium.Env, features: Any, seed: int | None, max_steps: int
+) -> Iterator[Step]:
+    start = first_state(env, seed)
+    state = _kept(start)
+    for action, reward, observed, ended, cut_off in _play(agent, env, features, start, max_steps):
+        next_state = _kept(observed)
+        yield Step(state, _kept(action), reward, next_state, ended, cut_off)
+        state = next_state
+
+
+def _kept(value: Any) -> Any:
+    """`value` as it is now. An environment may refill one array, list or dict at every step."""
+    if type(value) is np.ndarray:
+        return value.copy()
+    try:
+        hash(value)
+    except TypeError:
+        return copy.deepcopy(value)
+    return value
 
 
 def _fresh_array(phi: Any, length: int) -> Array:
@@ -121,19 +148,22 @@ def _play(
     agent: Any,
     env: gymnasium.Env,
     features: Callable[[Any], Vector],
-    seed: int | None,
+    start: Any,
     max_steps: int,
-) -> Iterator[tuple[Any, Any, float, Any, bool, bool]]:
-    """The fields of each Step. Arrays are copied, as `features` may refill one at every call."""
+) -> Iterator[tuple[Any, float, Any, bool, bool]]:
+    """Each Step's fields but the first. φ is copied, as `features` may refill one array."""
     ours = isinstance(agent, Controller)  # which takes sparse vectors, and checks them itself
     translate = (translator if ours else as_given)(env, "the action from agent.act")
-    state, _ = env.reset(seed=seed)
-    phi: Any = checked_vector(features(state), agent.n_features if ours else None)
+    phi: Any = checked_vector(features(start), agent.n_features if ours else None)
     length, sparse = len(phi), ours and isinstance(phi, SparseVector)
     phi = phi if sparse else np.array(phi)
     for t in range(1, max_steps + 1):
         action = agent.act(phi)
-        next_state, paid, terminated, truncated, _ = env.step(translate(action))
+        result = env.step(translate(action))
+        try:
+            next_state, paid, terminated, truncated, _ = result
+        except (TypeError, ValueError):
+            raise wrong_step(result) from None
         reward = checked_reward(paid)
         phi_next: Any
         if terminated:
@@ -144,10 +174,10 @@ def _play(
             phi_next = phi_next.copy()
         agent.observe(phi, action, reward, phi_next)
         if terminated or truncated or t == max_steps:
-            yield state, action, reward, next_state, bool(terminated), not terminated
+            yield action, reward, next_state, bool(terminated), not terminated
             return
-        yield state, action, reward, next_state, False, False
-        state, phi = next_state, phi_next
+        yield action, reward, next_state, False, False
+        phi = phi_next
 
 
 def steps_per_episode(
@@ -234,8 +264,8 @@ def _run(
         seed = None if e else first_run + run
         try:
             with scaled_step_sizes(agent, decay[e]), np.errstate(over="ignore", invalid="ignore"):
-                episode = _play(agent, env, features, seed, max_steps)
-                rewards, cuts = zip(*((step[2], step[5]) for step in episode), strict=True)
+                episode = _play(agent, env, features, first_state(env, seed), max_steps)
+                rewards, cuts = zip(*((step[1], step[4]) for step in episode), strict=True)
         except DivergenceError:
             continue  # the rest of the run stays infinite
         scale = max(scale, max(rewards), -min(rewards))

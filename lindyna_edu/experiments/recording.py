@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..envs import Episodes
 from ..envs.actions import translator
+from ..envs.interface import first_state, wrong_step
 from ..features import SparseVector
 from ..features.rows import Batch, Rows, Vector, as_row, as_rows, stack
 from .control import MAX_STEPS, check_features, checked_reward, checked_vector
@@ -30,7 +31,8 @@ def record(
     """Follow `policy(state)`, which gives an action counted from 0, and keep the transitions.
 
     The vectors are stored as sparse rows, of shape (transitions, n_features). As in `play`, φ′ is
-    zero where an episode terminated, and not where it was cut off. `seed` goes to the environment.
+    zero where an episode terminated, and not where it was cut off. `seed` goes to the environment
+    and to its spaces, so that a policy of `env.action_space.sample()` repeats too.
 
     It is not in the paper.
     """
@@ -57,11 +59,15 @@ def record(
         return vector
 
     for e in with_progress(range(episodes), "episode"):
-        state, _ = env.reset(seed=None if e else seed)
+        state = first_state(env, None if e else seed)
         phi = encode(features(state))
         for _ in range(max_steps):
             before.append(phi)
-            state, reward, terminated, truncated, _ = env.step(translate(policy(state)))
+            result = env.step(translate(policy(state)))
+            try:
+                state, reward, terminated, truncated, _ = result
+            except (TypeError, ValueError):
+                raise wrong_step(result) from None
             rewards.append(checked_reward(reward))
             phi = encode(SparseVector(width, []) if terminated else features(state))
             after.append(phi)

@@ -21,6 +21,17 @@ TILE_BUDGET = 4000
 # Some environments write "no bound" as the largest float32, and not as infinity.
 _NO_BOUND = 1e30
 _OWN = "Write your own function from an observation to a vector, and pass that as `features`."
+OLD_GYM = (
+    "The old gym package's interface differs from Gymnasium's. Use `import gymnasium as gym`, with "
+    "reset(seed=None) returning (observation, {}) and step(action) returning (observation, reward, "
+    "terminated, truncated, {}). The package shimmy can wrap an environment that you cannot edit."
+)
+
+
+def refuse_old_gym(space: Any) -> None:
+    """The old package's spaces print just like Gymnasium's, so say which this is."""
+    if any(kind.__module__.startswith("gym.") for kind in type(space).__mro__):
+        raise TypeError(f"env must have Gymnasium's spaces, but its {space} is gym's. {OLD_GYM}")
 
 
 def _leaves(space: Any, keys: tuple[Any, ...] = ()) -> Iterator[tuple[tuple[Any, ...], Any]]:
@@ -47,6 +58,15 @@ def whole_ranges(space: Any) -> list[range] | None:
     if isinstance(space, spaces.MultiBinary):
         return [range(2)] * math.prod(space.shape)
     return None
+
+
+def _edges(box: spaces.Box) -> Array:
+    """A box's low and high, as two rows, with infinity where whole numbers have no bound."""
+    edges = np.array([box.low.ravel(), box.high.ravel()], dtype=float)
+    unbounded = ~np.array([box.bounded_below.ravel(), box.bounded_above.ravel()])
+    if box.low.dtype.kind in "iu" and box.low.itemsize >= 4:
+        unbounded |= np.abs(edges) >= np.iinfo(box.low.dtype).max
+    return np.where(unbounded, np.inf, edges)
 
 
 def _bound(name: str, given: ArrayLike | None, own: Array, shape: tuple[int, ...]) -> Array:
@@ -96,6 +116,7 @@ class Features:
             )
         space = env if isinstance(env, spaces.Space) else getattr(env, "observation_space", None)
         if not isinstance(space, spaces.Space):
+            refuse_old_gym(env if space is None else space)
             raise TypeError(
                 "env must be an environment with an observation_space, such as "
                 f"gymnasium.make('CliffWalking-v1'), not {reprlib.repr(env)}"
@@ -174,12 +195,8 @@ def _tile_code(
             f"env observes {dimensions:,} numbers, and tiles cover 1 to {MAX_DIMENSIONS}. {_OWN}"
         )
     shape = boxes[0].shape  # a bound may be laid out like the box, or flat
-    lower = _bound(
-        "low", low, np.concatenate([box.low.ravel() for box in boxes], dtype=float), shape
-    )
-    upper = _bound(
-        "high", high, np.concatenate([box.high.ravel() for box in boxes], dtype=float), shape
-    )
+    own_low, own_high = np.hstack([_edges(box) for box in boxes])
+    lower, upper = _bound("low", low, own_low, shape), _bound("high", high, own_high, shape)
     if low is None and high is None:
         upper = np.where(upper == lower, lower + 1, upper)  # an entry that never varies
     tiles = (8 if dimensions <= 2 else 4) if tiles is None else checks.integer("tiles", tiles, 1)

@@ -1,6 +1,5 @@
 """Running jobs on all the cores, and keeping each result as soon as it arrives."""
 
-import sys
 from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
@@ -8,10 +7,9 @@ from typing import TypeAlias
 
 import joblib
 from threadpoolctl import threadpool_limits
-from tqdm.auto import tqdm
 
 from ..experiments import Loss
-from ..experiments.progress import progress_is_wanted, without_progress
+from ..experiments.progress import with_progress, without_progress
 from ..files import write_atomically
 from . import npz_files
 from .jobs import Piece, Runs, TestSums
@@ -46,18 +44,10 @@ class JobStore:
         parallel = joblib.Parallel(
             self._workers, return_as="generator_unordered", batch_size=1, max_nbytes=None
         )
-        with tqdm(
-            desc=label,
-            total=len(wanted),
-            initial=len(wanted) - len(to_do),
-            unit="job",
-            smoothing=0,
-            mininterval=0.2 if sys.stderr.isatty() else 5,
-            disable=not progress_is_wanted(),
-        ) as bar:
-            for job, piece in parallel(joblib.delayed(_do)(job, loss) for job in to_do):
-                write_atomically(self._path(job), npz_files.pack(piece, _key(job)))
-                bar.update()
+        done = parallel(joblib.delayed(_do)(job, loss) for job in to_do)
+        counts = {"total": len(wanted), "initial": len(wanted) - len(to_do), "smoothing": 0}
+        for job, piece in with_progress(done, "job", desc=label, delay=0, leave=True, **counts):
+            write_atomically(self._path(job), npz_files.pack(piece, _key(job)))
 
     def read(self, job: Job) -> Piece:
         """The result of a finished job."""
