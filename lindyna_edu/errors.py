@@ -1,5 +1,7 @@
 """The library's own exceptions and warning."""
 
+from .spelling import printable
+
 # Weights this many times larger than the rewards and the starting weights count as diverged.
 DIVERGENCE_FACTOR = 1e9
 
@@ -18,6 +20,9 @@ class DivergenceError(ArithmeticError):
     def __init__(self, message: str, step: int = 0) -> None:
         super().__init__(message)
         self.step = step
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
 
 
 class RankWarning(UserWarning):

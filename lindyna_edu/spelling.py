@@ -4,6 +4,9 @@ import codecs
 import re
 import sys
 import unicodedata
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 #: As a stream's `errors`, this spells out what the stream cannot encode.
 SPELL_OUT = "lindyna-edu-spell-out"
@@ -58,3 +61,10 @@ def printable(text: str) -> str:
     except (UnicodeError, LookupError):
         return plain(text)
     return text
+
+
+def with_printable_repr(kind: type[T]) -> type[T]:
+    """Pass the repr of a dataclass, whose fields may hold symbols, through `printable`."""
+    own: Any = kind.__repr__
+    kind.__repr__ = lambda self: printable(own(self))  # type: ignore[method-assign,assignment,misc]
+    return kind

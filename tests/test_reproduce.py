@@ -1,6 +1,7 @@
 """`lindyna-edu reproduce`, as it is used and as it is interrupted."""
 
 import csv
+import io
 import json
 import os
 import shutil
@@ -8,6 +9,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -18,7 +20,7 @@ from PIL import Image
 import lindyna_edu as ld
 from lindyna_edu import reproduction
 from lindyna_edu.cli import main
-from lindyna_edu.reproduction import job_store, jobs
+from lindyna_edu.reproduction import job_store, jobs, output_folder
 
 SMALL = ["reproduce", "boyan", "--runs", "3", "--episodes", "10", "--workers", "1"]
 
@@ -74,15 +76,23 @@ def test_every_file_names_its_format_and_its_settings(finished):
             assert {(image.text["format"], image.text["fingerprint"])} == marks
     for path in finished.rglob("*.npz"):
         with np.load(path, allow_pickle=False) as arrays:
-            assert dict(arrays)["format"] == 1
+            assert dict(arrays)["format"] == 1 and "allow_pickle" not in arrays
 
 
-def test_a_second_run_does_no_work_and_prints_the_verdicts(copy, no_work, capsys):
+def test_a_second_run_does_no_work_and_prints_the_verdicts_even_in_ascii(
+    copy, no_work, monkeypatch
+):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "ascii", newline=""))
     before = contents(copy, "*.csv")
     assert main([*SMALL, "--out", str(copy)]) == 0
     assert contents(copy, "*.csv") == before
-    printed = capsys.readouterr().out
+    sys.stdout.flush()
+    printed = sys.stdout.buffer.getvalue().decode()
     assert "Claim 4: " in printed and "less than the full scale" in printed
+    assert "alpha0 = 1, N0 = 100" in printed and "Dyna-MG / TD(0)" in printed
+    assert "\\" not in printed.partition("The figures")[0]
+    table = printed.split("\n\n")[1].splitlines()
+    assert {line.rindex("0 of 3") for line in table[1:]} == {table[0].index("Runs diverged")}
 
 
 def test_a_damaged_job_is_done_again(copy):
@@ -120,6 +130,37 @@ def test_a_file_that_is_not_ours_is_not_overwritten(tmp_path, no_work, capsys):
     assert main([*SMALL, "--out", str(tmp_path)]) == 1
     assert "boyan.png would be overwritten" in capsys.readouterr().err
     assert contents(tmp_path) == {"boyan.png": b"my own drawing"}
+
+
+@pytest.mark.parametrize("name", ["boyan-runs.csv", "boyan-p.png"])
+@pytest.mark.parametrize("opened", ["before", "meanwhile"])
+def test_a_file_that_is_open_elsewhere_costs_no_results(copy, monkeypatch, capsys, name, opened):
+    """Windows will not move, replace or delete a file that Excel has open."""
+    before, jobs_before, replace = contents(copy), contents(copy / "jobs"), Path.replace
+
+    def as_on_windows(path, target):
+        if copy / name in (path, target) and (opened == "before" or path != target):
+            raise PermissionError(13, "It is being used by another process", str(copy / name))
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    assert main([*SMALL, "--runs", "2", "--replace", "--out", str(copy)]) == 1
+    assert f"{name}: It is being used" in capsys.readouterr().err
+    assert contents(copy) == before
+    assert (contents(copy / "jobs") == jobs_before) == (opened == "before")
+
+
+def test_a_disk_that_fills_up_costs_no_results(copy, monkeypatch):
+    before, write = contents(copy), output_folder.write_atomically
+
+    def nearly_full(path, content):
+        if path.suffix == ".png":
+            raise OSError(28, "No space left on device")
+        write(path, content)
+
+    monkeypatch.setattr(output_folder, "write_atomically", nearly_full)
+    assert main([*SMALL, "--runs", "2", "--replace", "--out", str(copy)]) == 1
+    assert contents(copy) == before
 
 
 @pytest.mark.parametrize("inside", ["", "deeper"])

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import CommandError
-from ..files import write_atomically
+from ..files import check_writable, replacing, write_atomically
 from . import csv_files
 from .results import Results, encode, read_record, settings_of
 from .studies import Study
@@ -32,35 +32,45 @@ class Folder:
         self._check_nothing_is_lost(study, settings_of(study, tuned))
         for folder in (self.path(study, "").parent, self.jobs):
             try:
-                folder.mkdir(parents=True, exist_ok=True)
-                write_atomically(folder / ".probe", b"probe")
-                (folder / ".probe").unlink(missing_ok=True)
+                check_writable(folder, b"probe")
             except OSError as error:
                 why = "a file has that name" if folder.is_file() else error.strerror
                 raise CommandError(f"cannot write to {folder}: {why}. Use another --out.") from None
 
     def save(self, results: Results, figures: Mapping[str, bytes]) -> None:
-        """Write all the files of `results`. Their record says "finished" only once they are."""
+        """Write all the files of `results`, or leave the old ones as they were.
+
+        In case the process is killed, their record says "finished" only once they are.
+        """
         study = results.study
         self._check_nothing_is_lost(study, results.settings)
         record, arrays = encode(results)
         contents = {".npz": arrays, **csv_files.sheets(results), **figures}
-        self._write_record(study, {**record, "finished": False})
-        for suffix in self._suffixes:
-            self.path(study, suffix).unlink(missing_ok=True)
-        for suffix, content in contents.items():
-            write_atomically(self.path(study, suffix), content)
-        self._write_record(study, {**record, "verdicts": _verdicts(results)})
-
-    def _write_record(self, study: Study, record: dict[str, Any]) -> None:
-        text = json.dumps(record, indent=1, allow_nan=False) + "\n"
-        write_atomically(self.path(study, ".json"), text.encode())
+        contents[".json"] = _as_json({**record, "verdicts": _verdicts(results)})
+        record_file = self.path(study, ".json")
+        old_record = record_file.read_bytes() if record_file.exists() else None
+        write_atomically(record_file, _as_json({**record, "finished": False}))
+        try:
+            with replacing(self.path(study, suffix) for suffix in self._suffixes):
+                for suffix, content in contents.items():
+                    write_atomically(self.path(study, suffix), content)
+        except BaseException as error:
+            if old_record is not None:
+                write_atomically(record_file, old_record)
+            if isinstance(error, PermissionError):
+                raise _in_use(error) from None
+            raise
 
     def _check_nothing_is_lost(self, study: Study, settings: dict[str, Any]) -> None:
         paths = [self.path(study, suffix) for suffix in (".json", *self._suffixes)]
         present = [path for path in paths if path.exists()]
         for path in filter(Path.is_dir, present):
             raise CommandError(f"cannot write {path}: a folder has that name. Use another --out.")
+        try:
+            for path in present:
+                path.replace(path)  # which changes nothing, and on Windows fails for an open file
+        except PermissionError as error:
+            raise _in_use(error) from None
         if self._replace or not present:
             return
         advice = "Use another --out, or add --replace."
@@ -73,6 +83,17 @@ class Folder:
         if record.get("finished") and (keys := _differences(record.get("settings"), settings)):
             listed = ", ".join(keys)
             raise CommandError(f"{paths[0]} has results of other settings ({listed}). {advice}")
+
+
+def _as_json(record: dict[str, Any]) -> bytes:
+    return (json.dumps(record, indent=1, allow_nan=False) + "\n").encode()
+
+
+def _in_use(error: PermissionError) -> CommandError:
+    return CommandError(
+        f"cannot replace {error.filename}: {error.strerror}. If it is open in another program, "
+        "close it and run the same command again. The old results and the finished work are kept."
+    )
 
 
 def _differences(old: Any, new: dict[str, Any]) -> list[str]:

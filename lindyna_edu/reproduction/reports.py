@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import checks
+from ..spelling import printable
 from .results import Results
 from .studies import CRITERIA
 from .studies import study as full_scale
@@ -24,12 +25,12 @@ class Table:
     rows: Sequence[Sequence[str]]
 
     def __str__(self) -> str:
-        lines = [self.header, *self.rows]
+        lines = [list(map(printable, line)) for line in (self.header, *self.rows)]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
     def __repr__(self) -> str:
-        return f"<Table of {len(self.rows)} rows: {', '.join(self.header)}>"
+        return printable(f"<Table of {len(self.rows)} rows: {', '.join(self.header)}>")
 
     def _repr_markdown_(self) -> str:
         head, *rows = (" | ".join(map(_as_text, line)) for line in (self.header, *self.rows))

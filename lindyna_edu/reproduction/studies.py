@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from .. import checks
+from ..spelling import with_printable_repr
 from .protocol import (
     ALPHAS,
     LOOK_AHEAD,
@@ -28,6 +29,7 @@ CRITERIA = {
 }
 
 
+@with_printable_repr
 @dataclass(frozen=True)
 class Study:
     """Some named `methods` in one world. Each is tuned for itself, unless it is in `tuned_as`."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..checks import Array
 from ..experiments import Curves
+from ..spelling import printable
 from .measures import mean_over
 from .protocol import N0S, Method
 from .studies import Study
@@ -20,6 +21,11 @@ class StepSize(NamedTuple):
     N0: int | None = None
 
     def __str__(self) -> str:
+        return printable(self.label)
+
+    @property
+    def label(self) -> str:
+        """Both numbers with their symbols, for a figure."""
         if self.N0 is None:
             return "no step size"
         return f"α₀ = {self.alpha0:g}, N₀ = {'10⁶' if self.N0 == 10**6 else self.N0}"

@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import checks
 from ..checks import Array
+from ..spelling import with_printable_repr
 from .claims import CLAIMS, Claim, Comparison
 from .measures import Ratio, ratio
 from .results import Results
@@ -15,6 +16,7 @@ HOLDS, FAILS, UNCLEAR = "holds", "does not hold", "unclear"
 UNITS = {"boyan": "RMS error", "mountain-car": "loss", "control": "steps"}
 
 
+@with_printable_repr
 @dataclass(frozen=True)
 class Finding:
     """What the runs say of one comparison. There is no `ratio` if some of them diverged."""

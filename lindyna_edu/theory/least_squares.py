@@ -11,6 +11,7 @@ from ..checks import Array, Indices
 from ..compiler import compiled
 from ..errors import RankWarning
 from ..features.rows import Batch, Rows, as_transitions, row
+from ..spelling import printable
 from . import linalg
 
 _BATCH = "phis, rewards and next_phis"
@@ -33,7 +34,7 @@ class Sums(NamedTuple):
                 f"C has rank {rank}, but there are {self.n_features} features: the data do not "
                 "determine every weight. This is the minimum-norm solution."
             )
-            warnings.warn(message, RankWarning, stacklevel=3)
+            warnings.warn(printable(message), RankWarning, stacklevel=3)
         return bool(rank < self.n_features)
 
     def checked(self, names: str) -> "Sums":
@@ -103,10 +104,11 @@ def lstd(phis: Batch, rewards: ArrayLike, next_phis: Batch, gamma: float) -> Arr
     total = sums(phis, rewards, next_phis)
     A = total.C - gamma * total.D
     if not total.warn_if_singular() and linalg.is_singular(A, total.C.max()):
-        raise ValueError(
+        message = (
             f"equation (6) has no unique solution at gamma={gamma:g}, since C − γD is singular. "
             "Use a smaller gamma, or data in which episodes end (a zero row in next_phis)."
         )
+        raise ValueError(printable(message))
     theta = np.zeros(total.n_features)
     theta[total.features] = checks.no_overflow("rewards", linalg.least_squares(A, total.r_bar))
     return theta

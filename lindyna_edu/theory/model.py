@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .. import checks, interrupts
 from ..checks import Array, Indices
 from ..features.rows import Batch, as_rows
+from ..spelling import printable
 from . import linalg
 from .least_squares import sums
 
@@ -92,10 +93,11 @@ class LinearModel:
         gamma = checks.discount(gamma)
         matrix = checks.no_overflow("the model's F", np.eye(len(self._F)) - gamma * self._F.T)
         if linalg.is_singular(matrix, 1.0):
-            raise ValueError(
+            message = (
                 f"the model has no unique fixed point at gamma={gamma:g}: I − γFᵀ is singular, "
                 "because 1/γ is an eigenvalue of F. Use another gamma or another F."
             )
+            raise ValueError(printable(message))
         return self._spread(checks.no_overflow("the model's b", linalg.solve(matrix, self._b)))
 
     def _spread(self, values: Array) -> Array:
