@@ -3,7 +3,7 @@
 import functools
 import io
 import time
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +12,11 @@ from PIL import Image
 
 from lindyna_edu import panels
 from lindyna_edu.panels.controls import ends
-from lindyna_edu.plots.style import DPI, Picture
+from lindyna_edu.plots.style import DPI
 
 from . import SiteError, cache
 from .chapters import Call
 from .grids import Control
-
-_GHOST = "previous setting"
 
 
 def webp(png: bytes) -> tuple[bytes, tuple[int, int]]:
@@ -29,21 +27,10 @@ def webp(png: bytes) -> tuple[bytes, tuple[int, int]]:
     return buffer.getvalue(), (round(image.width * 100 / DPI), round(image.height * 100 / DPI))
 
 
-def _make(call: Call) -> Any:
+def ghostless(call: Call) -> Any:
     """The panel, with no ghost: a reader can come to a picture from any other."""
 
     class Ghostless(getattr(panels, call.name)):  # type: ignore[misc]
-        def build(self) -> tuple[Picture, dict[str, Any]]:
-            picture, controls = super().build()
-            for legend in list(picture.legends):
-                texts = [text.get_text() for text in legend.get_texts()]
-                if _GHOST in texts:
-                    legend.remove()
-                    entries = zip(legend.legend_handles, texts, strict=True)
-                    if kept := [line for line, text in entries if text != _GHOST]:
-                        picture.key(*kept)
-            return picture, controls
-
         def draw(self, s: Any, result: Any, ghost: Any) -> str:
             return super().draw(s, result, None)
 
@@ -58,7 +45,7 @@ def _panel(call: Call, folder: Path) -> Any:
     if folder not in _open:
         while _open:
             _open.popitem()[1].close()
-        _open[folder] = _make(call)
+        _open[folder] = ghostless(call)
     return _open[folder]
 
 
@@ -79,10 +66,10 @@ def _explained(work: Any) -> Any:
 @_explained
 def survey(call: Call, folder: Path) -> int:
     """Store the panel's controls, and the processor time that it needs for one setting."""
-    panel = _make(call)
-    limits = {name: _stops(widget) for name, widget in panel.controls.items()}
+    panel = ghostless(call)
+    controls = controls_of(panel)
     panel.set()
-    controls = [_describe(panel, name, limits[name]) for name in panel.controls]
+    controls = [replace(c, reach=len(_stops(panel.controls[c.name]))) for c in controls]
     # The first run also compiles and loads, so a neighbouring setting is timed.
     nudges = [
         {c.name: min((v for v in c.stops if v != c.start), key=lambda v: abs(v - c.start))}
@@ -106,7 +93,12 @@ def _stops(widget: Any) -> list[Any]:
     return [10**stop for stop in stops] if isinstance(widget, widgets.FloatLogSlider) else stops
 
 
-def _describe(panel: Any, name: str, stops: list[Any]) -> Control:
+def controls_of(panel: Any) -> list[Control]:
+    """The controls of a new panel."""
+    return [_describe(panel, name) for name in panel.controls]
+
+
+def _describe(panel: Any, name: str) -> Control:
     widget, player = panel.controls[name], panel.players.get(name)
     kinds = (
         (widgets.SelectionSlider, "ladder"),
@@ -115,11 +107,12 @@ def _describe(panel: Any, name: str, stops: list[Any]) -> Control:
         (widgets.FloatSlider, "real"),
     )
     kind: Any = next((kind for base, kind in kinds if isinstance(widget, base)), "menu")
-    reach = len(_stops(widget))
     pace = player.interval * widget.step / player.step if player else 0
     tooltip = widget.tooltip or ""
     view = name in panel.views
-    return Control(name, widget.description, tooltip, kind, widget.value, stops, view, pace, reach)
+    return Control(
+        name, widget.description, tooltip, kind, widget.value, _stops(widget), view, pace
+    )
 
 
 @_explained

@@ -1,0 +1,214 @@
+"""The web edition's builder: grids, the cache, and what it refuses."""
+
+import io
+import re
+
+import nbformat
+import numpy as np
+import pytest
+from chapters import CHAPTERS
+from hypothesis import given
+from hypothesis import strategies as st
+from matplotlib.text import Text
+from PIL import Image
+
+from lindyna_edu import panels
+from tools.site import SiteError, book, cache, chapters, drawing, grids, pictures
+from tools.site.__main__ import main
+from tools.site.grids import Budget, Control
+
+pytestmark = pytest.mark.filterwarnings("ignore:'myst_parser")
+CONTROLS = [
+    Control("p", "p", "", "whole", 1, list(range(21))),
+    Control("gamma", "γ", "", "real", 1.0, [k / 100 for k in range(101)]),
+    Control("alpha", "α", "", "log", 0.1, [10 ** (k / 10) for k in range(-20, 6)]),
+    Control("rule", "rule", "", "menu", "TD", ["TD", "residual", "other"]),
+    Control("episode", "episode", "", "whole", 20, list(range(101)), view=True),
+]
+
+
+def notebook(path, panel="panels.Tiles()", grid=None, prose=""):
+    cells = [
+        nbformat.v4.new_markdown_cell(f"# 1. Trial\n\n{prose}"),
+        nbformat.v4.new_code_cell("def td_update(): ..."),
+        nbformat.v4.new_code_cell(panel, metadata={"lindyna": {"grid": grid or {}}}),
+    ]
+    python = {"language_info": {"name": "python"}}
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=python), path)
+    return path
+
+
+@pytest.fixture
+def build(tmp_path, capsys):
+    """Builds one chapter, and gives the exit status with all that was said."""
+
+    def run(*options, **content):
+        path = notebook(tmp_path / "01_trial.ipynb", **content)
+        usual = ["--quick", "--jobs", "1", "--output", str(tmp_path / "site")]
+        return main([str(path), *usual, *options]), "".join(capsys.readouterr())
+
+    return run
+
+
+@given(
+    named=st.fixed_dictionaries(
+        {}, optional={c.name: st.lists(st.sampled_from(c.stops), max_size=3) for c in CONTROLS}
+    ),
+    budget=st.builds(Budget, st.integers(0, 500), st.integers(0, 100)),
+)
+def test_a_grid_has_what_is_named_and_grows_only_within_its_budget(named, budget):
+    least, grid = (grids.choose(CONTROLS, named, b) for b in (Budget(0, 0), budget))
+    for control in CONTROLS:
+        values = grid[control.name]
+        assert {control.start, *named.get(control.name, [])} <= set(values) <= set(control.stops)
+        assert values == sorted(set(values), key=control.stops.index)
+    assert all(len(grid[name]) > 1 for name in ("p", "gamma", "alpha"))
+    assert len(grids.combinations(grid)) <= max(budget.pictures, grids.pictures(least))
+    assert grids.runs(CONTROLS, grid) <= max(budget.runs, grids.runs(CONTROLS, least))
+
+
+def test_a_slow_panel_spends_its_pictures_on_scrubbing():
+    grid = grids.choose(CONTROLS, {}, Budget(pictures=200, runs=8))
+    assert grid["rule"] == ["TD"] and len(grid["episode"]) == 25
+
+
+def test_a_named_value_is_the_stop_that_reads_the_same_or_else_is_exact():
+    grid = grids.choose(CONTROLS, {"alpha": [0.3, 0.32, 3.2]}, Budget(0, 0))
+    assert grid["alpha"] == pytest.approx([0.1, 0.3, 10**-0.5, 10**0.5])
+
+
+def test_every_chapter_makes_a_page_and_names_only_settings_that_its_panels_have(tmp_path):
+    read = [chapters.read(path) for path in CHAPTERS]
+    book.publish(tmp_path / "site", read, [])  # which stops at a broken formula or link
+    for chapter in read:
+        page = (tmp_path / "site" / f"{chapter.path.stem}.html").read_text(encoding="utf-8")
+        prose = re.sub(r"<(pre|code|script)\b.*?</\1>", "", page, flags=re.S)
+        assert "$" not in prose and "```" not in prose and "<mjx-container" in prose
+        assert chapter.question and chapter.panels
+        for cell in chapter.panels.values():
+            panel = drawing.ghostless(cell.call)
+            grid = grids.choose(drawing.controls_of(panel), cell.named, Budget(0, 0))
+            panel.close()
+            assert not any("previous" in text.get_text() for text in panel.picture.findobj(Text))
+            assert grids.pictures(grid) <= 3 * pictures.PICTURES, cell.place
+
+
+def test_a_picture_does_not_depend_on_the_one_drawn_before_it(tmp_path):
+    call, wanted = chapters.Call("Race", (), {}), {"p": 2}
+    drawing.draw("here", call, tmp_path, [{"p": 20}, wanted])
+    record = cache.load(tmp_path, cache.digest(wanted))
+    fresh = drawing.ghostless(chapters.Call("Race", (), wanted)).set()
+    assert (tmp_path / record["file"]).read_bytes() == drawing.webp(fresh.image.value)[0]
+    assert record["caption"] == panels.Race(p=2).caption
+    stored, drawn = (
+        np.asarray(Image.open(file).convert("L"), float)
+        for file in (tmp_path / record["file"], io.BytesIO(fresh.image.value))
+    )
+    assert np.abs(stored - drawn).mean() < 1
+
+
+def test_a_second_build_draws_only_what_is_new_or_damaged(build, tmp_path):
+    def drawn(**content):
+        status, said = build(**content)
+        assert status == 0, said
+        return int(re.search(r"Drew (\d+)", said)[1])
+
+    grid = {"tilings": [1], "position": [0], "velocity": [0]}
+    assert drawn(grid=grid) == 8
+    assert drawn(grid=grid, prose="New words.") == 0
+    assert "New words." in (tmp_path / "site" / "01_trial.html").read_text(encoding="utf-8")
+    next((tmp_path / "site-cache").glob("*/*.webp")).write_bytes(b"cut short")
+    assert drawn(grid=grid | {"tilings": [1, 2]}) == 4 + 1
+
+
+def test_an_interrupted_build_keeps_the_old_site_and_its_new_pictures(build, tmp_path, monkeypatch):
+    old = tmp_path / "site" / ".lindyna-site"
+    old.parent.mkdir()
+    old.write_text("old")
+    store, stored = cache.store_picture, []
+
+    def interrupted(*arguments):
+        if len(stored) == 2:
+            raise KeyboardInterrupt
+        stored.append(store(*arguments))
+        return stored[-1]
+
+    with monkeypatch.context() as patch:
+        patch.setattr(cache, "store_picture", interrupted)
+        assert build()[0] == 130
+    assert old.read_text() == "old"
+    total, missing = map(int, re.search(r"(\d+) pictures, (\d+) to draw", build()[1]).groups())
+    assert missing == total - 2
+
+
+def test_pictures_depend_on_what_their_panel_imports_and_on_its_data(tmp_path):
+    files = {
+        "__init__.py": "",
+        "README.txt": "",
+        "panels/__init__.py": "from . import one, two",
+        "panels/one.py": "from ..world import World\nfrom . import shared",
+        "panels/two.py": "",
+        "panels/shared.py": "def f():\n    from .late import g",
+        "panels/late.py": "",
+        "world/__init__.py": "from .world import World",
+        "world/world.py": "",
+        "world/results/runs.npz": "",
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    found = {p.relative_to(tmp_path).as_posix() for p in cache.sources(tmp_path / "panels/one.py")}
+    assert files.keys() - found == {
+        "__init__.py",
+        "README.txt",
+        "panels/__init__.py",
+        "panels/two.py",
+    }
+
+
+def test_an_edit_to_a_source_gives_its_panels_a_new_folder(tmp_path, monkeypatch):
+    call, source = chapters.Call("Tiles", (), {}), tmp_path / "source.py"
+    monkeypatch.setattr(cache, "sources", lambda _: {source})
+    folders = []
+    for text in ("a = 1", "a = 2", "a = 1"):
+        source.write_text(text)
+        folders.append(cache.folder_for(tmp_path, call))
+        cache.store(folders[-1], cache.SURVEY, {})
+    assert folders[0] == folders[2] != folders[1]
+    cache.drop_others(tmp_path, {folders[1]})
+    assert set(tmp_path.iterdir()) == {source, folders[1]}
+
+
+def test_the_learners_function_is_left_out_of_a_call(tmp_path):
+    path = notebook(tmp_path / "a.ipynb", "panels.TDValues(update=td_update, alpha=1)")
+    (cell,) = chapters.read(path).panels.values()
+    assert (cell.call.kwargs, cell.functions) == ({"alpha": 1}, ["td_update"])
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ({"panel": "panels.Nothing()"}, "cell 3: there is no panel Nothing"),
+        ({"panel": "panels.Tiles(tilings=n)"}, "write out the value of `n`"),
+        ({"panel": "panels.Tiles(tilings=-1)"}, "cell 3: Tiles stopped with"),
+        ({"grid": {"tiling": [1]}}, "there is no control 'tiling'"),
+        ({"grid": {"tilings": [999]}}, "tilings must be from 1 to"),
+        ({"grid": {"tilings": ["two"]}}, "tilings cannot be 'two'"),
+        ({"grid": {"tilings": 2}}, "a list for each control"),
+    ],
+)
+def test_a_faulty_panel_is_named_and_no_site_is_made(build, tmp_path, content, words):
+    status, said = build(**content)
+    assert status == 1 and words in said and not (tmp_path / "site").exists()
+
+
+def test_a_broken_formula_or_link_stops_the_build(tmp_path):
+    path = notebook(tmp_path / "01_a.ipynb", prose=r"$\thetta$ and [next](02_gone.ipynb)")
+    with pytest.raises(SiteError, match=r"(?s)(?=.*thetta)(?=.*02_gone)"):
+        book.publish(tmp_path / "site", [chapters.read(path)], [])
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_folder_that_is_not_a_site_is_never_replaced(build, tmp_path):
+    status, said = build("--output", str(tmp_path))
+    assert status == 1 and "not an earlier build" in said and (tmp_path / "01_trial.ipynb").exists()
