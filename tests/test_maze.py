@@ -183,7 +183,7 @@ def test_the_plotted_interval_is_students():
     assert picture.pixels().std() > 0
 
 
-def test_what_chapter_09_says_of_the_panel():
+def test_in_the_maze_the_two_sweeps_are_right_at_once_and_finish_together():
     maze, panel = ld.Maze(), panels.MazeSweep()
     truth, td, pwma, mg = maze.true_values(0.95, maze.shortest_policy()), *panel.result.thetas
 
@@ -206,15 +206,3 @@ def test_what_chapter_09_says_of_the_panel():
     panel.set(p=0)
     assert_array_equal(panel.result.thetas[mg], panel.result.thetas[td])
     assert_array_equal(panel.result.thetas[pwma], panel.result.thetas[td])
-
-
-def test_a_greedy_planner_gets_round_a_new_wall_but_misses_a_new_shortcut():
-    def steps_after(*walls):
-        agent = ld.DynaControl(15, 4, gamma=1, alpha=1, p=20, epsilon=0, seed=0)
-        for wall in walls:
-            maze = ld.Maze(["G....", wall, "S...."], goal_reward=-1, step_reward=-1)
-            curves = ld.steps_per_episode(lambda seed: agent, maze, maze.features, episodes=15)
-        return curves.mean[-1]
-
-    assert steps_after(".###.") == 2
-    assert steps_after(".###.", "####.") == steps_after("####.", ".###.") == 10

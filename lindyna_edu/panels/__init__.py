@@ -4,6 +4,7 @@ from .base import Panel
 from .car_control import CarControl
 from .car_evaluation import CarEvaluation
 from .chain import FourMethods, Race, RandomPlanning, TDValues
+from .cliff import Cliff
 from .fixed_point import FixedPoint
 from .least_squares import PlanningToLSTD
 from .maze import MazeSweep
@@ -15,6 +16,7 @@ from .tuning import TuningGrid
 __all__ = [
     "CarControl",
     "CarEvaluation",
+    "Cliff",
     "FixedPoint",
     "FourMethods",
     "MazeSweep",

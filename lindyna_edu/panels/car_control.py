@@ -16,7 +16,7 @@ from ..experiments import Step, play
 from ..experiments.control import MAX_STEPS
 from ..features import TileCoder
 from ..plots import car
-from ..plots.curves import mark_divergence, mark_place
+from ..plots.curves import mark_divergence, mark_place, note_ghost
 from ..plots.style import PURPLE, Picture, line_style, log_axis, title
 from . import captions, controls
 from .base import Job, Panel, Settings
@@ -72,7 +72,7 @@ class CarControl(Panel):
         bar.set_ticks(range(3), labels=car.ACTIONS)
         title(self._hill, "The car")
         title(self._steps, "Steps per episode, in one run")
-        title(self._values, "Value surface −θᵀφ, and the car's path")
+        title(self._values, "Estimated steps to go, and the car's path")
         title(self._policy, "Greedy action")
         self._grid = _CODER.encode(car.state_grid())
         step = controls.whole("step", "the time step within that episode", 60, 0, MAX_STEPS)
@@ -136,6 +136,8 @@ class CarControl(Panel):
             if run:
                 episodes = np.arange(len(run.lengths)) + 1
                 self._steps.plot(episodes, run.lengths, marker=".", **line_style(name))
+        if ghost:
+            note_ghost(self._steps)
         mark_place(self._steps, episode)
 
         if result.diverged:

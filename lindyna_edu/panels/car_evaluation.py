@@ -7,22 +7,32 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
+from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from ..agents import TD0, DynaMG, DynaPWMA, DynaRandom
 from ..checks import Indices
 from ..envs import Episodes, MountainCar
 from ..experiments import Curves, TDUpdateNorm, step_sizes
-from ..experiments.evaluation import agent_seed, curve_of
-from ..plots.curves import draw_curve, draw_ghost, mark_place, runs_note
-from ..plots.style import Picture, line_style, log_axis, title
+from ..experiments.comparison import agent_seed, curve_of
+from ..plots.curves import (
+    draw_curve,
+    draw_ghost,
+    mark_divergence,
+    mark_place,
+    note_ghost,
+    runs_note,
+)
+from ..plots.style import Picture, line_style, title
+from ..plots.ticks import draw_ticks, keep_room
 from ..theory import LinearModel
 from . import captions, controls
 from .base import Job, Panel, Settings
 
-RUNS, EPISODES, N0, TOP = 3, 100, 1000, 1000
+RUNS, EPISODES, N0, TOP = 3, 100, 1000, 200
 _STOPS = (1, 2, 3, 5, 10, 15, 20, 30, 40, 50, 60, 70, 80, 90, 100)
 _KINDS: tuple[Any, ...] = (TD0, DynaRandom, DynaPWMA, DynaMG)
 _SIZES = ScalarMappable(Normalize(-8, 0), "viridis_r")
@@ -77,6 +87,22 @@ def _pieces(agent: Any, start: int, stop: int) -> Iterable[tuple[int, int]]:
     return itertools.pairwise([*range(start, stop, size), stop])
 
 
+def _style(name: str) -> dict[str, Any]:
+    """Three of the curves coincide, so they take turns to show a marker."""
+    k = [kind.name for kind in _KINDS].index(name)
+    marks = {"marker": "os^"[k], "markevery": (2 + 5 * k, 15), "markersize": 6} if k < 3 else {}
+    return line_style(name) | marks
+
+
+def _draw_loss(ax: Axes, curves: Curves, name: str) -> None:
+    """A curve may leap off the plot long before it diverges, so the cross marks its real end."""
+    end = int(np.isfinite(curves.mean).sum())
+    finite = Curves(curves.episodes[:end], curves.values[:, :end], curves.updates[:, :end])
+    draw_curve(ax, finite, _style(name))
+    if curves.diverged:
+        mark_divergence(ax, curves.episodes[end - 1], line_style(name)["color"])
+
+
 class CarEvaluation(Panel):
     """F filling in, and the four loss curves. Controls: p, gamma, alpha, episode."""
 
@@ -91,11 +117,12 @@ class CarEvaluation(Panel):
         self._F.spines[:].set_visible(True)
         bar = picture.colorbar(_SIZES, ax=self._F, pad=0.02, extend="min")
         bar.set_ticks((-8, -4, 0), labels=("10⁻⁸", "10⁻⁴", "1"))
-        log_axis(self._curves, "y", 1, TOP)
+        self._curves.set(yscale="log", ylim=(1, TOP))
+        keep_room(self._curves, "100")
         self._curves.set(xlim=(0, EPISODES), xlabel="episode", ylabel="loss ‖A*θ − b*‖")
         title(self._F, "F")
         title(self._curves, "Loss")
-        picture.key(*(kind.name for kind in _KINDS), "previous setting")
+        picture.key(*(Line2D([], [], label=kind.name, **_style(kind.name)) for kind in _KINDS))
         return picture, {
             "p": controls.p(1, 5),
             "gamma": controls.gamma(),
@@ -137,11 +164,15 @@ class CarEvaluation(Panel):
             yield stop / EPISODES, result
 
     def draw(self, s: Settings, result: Evaluation, ghost: Evaluation | None) -> str:
+        # With a short horizon the values are learned sooner, so γ alone sets the range.
+        draw_ticks(self._curves, 8 if s.gamma > 0.985 else 0.5, TOP)
         for name, curves in result.curves.items():
             if ghost:
                 draw_ghost(self._curves, ghost.curves[name], name)
-            draw_curve(self._curves, curves, line_style(name))
-        title(self._curves, runs_note(RUNS).capitalize())
+            _draw_loss(self._curves, curves, name)
+        if ghost:
+            note_ghost(self._curves)
+        title(self._curves, f"Loss: {runs_note(RUNS)}")
         mark_place(self._curves, s.episode)
 
         ends = [

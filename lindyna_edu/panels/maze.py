@@ -1,21 +1,24 @@
-"""News of a reward spreading back through a maze, for chapter 09."""
+"""News of a reward spreading back through a maze, for chapter 05."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..agents import TD0, DynaMG, DynaPWMA
+from .. import checks
+from ..agents import TD0, DynaMG, DynaPWMA, DynaRandom
 from ..checks import Array, Indices
 from ..envs import Episodes, Maze
 from ..envs.maze import MOVES
 from ..plots import grids
-from ..plots.curves import mark_place
+from ..plots.curves import mark_place, note_ghost
 from ..plots.style import RED, Picture, line_style, title
 from . import captions, controls
 from .base import Job, Panel, Settings
 
 STEPS, GAMMA = 60, 0.95
+_KINDS: dict[str, Any] = {kind.name: kind for kind in (TD0, DynaRandom, DynaPWMA, DynaMG)}
 
 
 @dataclass(frozen=True)
@@ -32,16 +35,25 @@ class Spread:
 
 
 class MazeSweep(Panel):
-    """TD(0), PWMA and MG after a goal starts to pay. Controls: p, step. `result` is a Spread."""
+    """Three named `methods` after a goal starts to pay. Controls: p, step. `result` is a Spread."""
 
     views = ("step",)
-    KINDS = (TD0, DynaPWMA, DynaMG)
+    KINDS: tuple[Any, ...] = (TD0, DynaPWMA, DynaMG)
+
+    def __init__(self, *, methods: Sequence[str] | None = None, **settings: Any) -> None:
+        if methods is not None:
+            if not isinstance(methods, list | tuple):
+                raise TypeError(f"methods must be a list of names, not {methods!r}")
+            self.KINDS = tuple(_KINDS[checks.choice("methods", m, tuple(_KINDS))] for m in methods)
+            if not len(methods) == len(set(methods)) == 3:
+                raise ValueError(f"methods must name three different methods, not {methods!r}")
+        super().__init__(**settings)
 
     def build(self) -> tuple[Picture, dict[str, Any]]:
         maze = self._maze = Maze()
         self._actions = maze.shortest_policy().argmax(axis=1)
         self._next = maze.successors[np.arange(maze.n_states), self._actions]
-        picture = Picture("Values spreading back from a maze's goal, under TD(0), PWMA and MG", 4.1)
+        picture = Picture("Values spreading back from a maze's goal, under three methods", 4.1)
         cells = picture.add_gridspec(2, 3, height_ratios=(1.55, 1))
         self._maps = [picture.add_subplot(cells[0, k]) for k in range(3)]
         self._scale = grids.colours(0, 1)
@@ -90,7 +102,7 @@ class MazeSweep(Panel):
                 Phi[maze.squares], np.zeros(len(maze.squares)), Phi[self._next[maze.squares]]
             )
             if kind is not TD0:
-                agent = kind(n, gamma=GAMMA, alpha=1, p=s.p, model=agent.model)  # type: ignore[call-arg]
+                agent = kind(n, gamma=GAMMA, alpha=1, p=s.p, model=agent.model, seed=0)
             trace = agent.trace(steps)
             thetas[kind.name] = np.zeros((STEPS + 1, n))
             thetas[kind.name][:, trace.features] = trace.weights
@@ -110,15 +122,17 @@ class MazeSweep(Panel):
             ax.plot(goal_column, goal_row, "*", color="black", markersize=11)
             ax.plot(column, row, "o", color=RED, markeredgecolor="white", markersize=9)
             style = line_style(name)
+            so_far = slice(s.step + 1)  # the rest is for the learner to predict
             if ghost:
-                self._count.plot(
-                    ghost.informed(name), color=style["color"], linewidth=1, alpha=0.35
-                )
-            self._count.plot(result.informed(name), **style)
+                faint: dict[str, Any] = {"color": style["color"], "linewidth": 1, "alpha": 0.35}
+                self._count.plot(ghost.informed(name)[so_far], **faint)
+            self._count.plot(result.informed(name)[so_far], **style)
             squares = captions.plural(int(result.informed(name)[s.step]), "square")
             work = captions.plural(int(result.backups[name][s.step]), "backup")
             sentences.append(
                 f"{name} has reached {squares}" + ("." if name == TD0.name else f", with {work}.")
             )
+        if ghost:
+            note_ghost(self._count, right=False)
         mark_place(self._count, s.step)
         return " ".join(sentences)

@@ -29,7 +29,7 @@ class Tiles(Panel):
         for ax in picture.axes:
             car.state_axes(ax)
         title(self._tiles, "The state's tiles, over the first grid")
-        title(self._shared, "Who shares them")
+        title(self._shared, "How far an update there spreads")
         picture.colorbar(_SHARED, ax=self._shared, label="fraction of tiles shared", pad=0.02)
         (left, slowest), (right, fastest) = MountainCar.low, MountainCar.high
         self._tiles.vlines(np.linspace(left, right, 9), slowest, fastest, "#DDDDDD", linewidth=1)

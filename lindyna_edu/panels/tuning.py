@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from .. import checks
-from ..plots.curves import draw_band
+from ..plots.curves import draw_band, note_ghost
 from ..plots.reproduced import YLABELS
 from ..plots.style import GREY, Picture, line_style, log_axis, round_ticks, title
 from ..plots.tuning import alphas_tried, draw_grid, grid_axes
@@ -62,7 +62,7 @@ class TuningGrid(Panel):
         (first, last), winners = result
         draw_grid(self._grid, self._alphas, self._trials[s.method], first, last)
         title(self._grid, f"Mean of episodes {first:,}–{last:,}")
-        title(self._tried, f"{s.method}: all settings")
+        title(self._tried, f"{s.method} at each step size")
         for trial in self._trials[s.method]:
             known = np.isfinite(trial.mean)
             self._tried.plot(trial.episodes[known], trial.mean[known], **_LOSER)
@@ -72,10 +72,12 @@ class TuningGrid(Panel):
                 colour = line_style(name)["color"]
                 self._winners.plot(old.episodes, old.mean, color=colour, linewidth=1, alpha=0.35)
             _draw_trial(self._winners, trial, name)
+        if ghost and any(ghost[1][name] is not trial for name, trial in winners.items()):
+            note_ghost(self._winners)
         for ax in (self._tried, self._winners):
             ax.axvspan(first - 1, last, color="#F0E442", alpha=0.15, linewidth=0, zorder=0.9)
         ranked = sorted(winners.items(), key=lambda pair: pair[1].score(first, last))
-        listed = "; ".join(f"{name} ({trial.step_size})" for name, trial in ranked)
+        listed = "; ".join(f"{name} ({trial.step_size.label})" for name, trial in ranked)
         runs = captions.plural(self._results.study.tuning_runs, "tuning run")
         trials = self._trials[s.method]
         marks = " ✖ counts diverged runs." * any(trial.diverged for trial in trials)

@@ -13,6 +13,7 @@ from ..checks import Array
 from ..envs import MountainCar
 from ..envs.mountain_car import as_car_coder
 from ..features import TileCoder
+from .plane import draw_start
 from .style import BLUE, ORANGE, Picture, title
 
 (_LEFT, _SLOWEST), (_RIGHT, _FASTEST) = MountainCar.low, MountainCar.high
@@ -78,10 +79,11 @@ def car_episode(states: ArrayLike) -> Picture:
     left, right = picture.row(1, 1)
     hill_axes(left)
     draw_car(left, path[0, 0])
-    title(left, "The start, and the goal")
+    title(left, "The car at the start, and the flag at the goal")
     state_axes(right)
     right.plot(*path.T, color=BLUE, marker=".", markersize=4, linewidth=0.8)
-    right.plot(*path[0], "ko")
+    draw_start(right, path[0])
+    right.annotate("start", tuple(path[0]), (-8, 0), textcoords="offset points", ha="right")
     title(right, "One episode, with a dot for each step")
     return picture
 
@@ -107,6 +109,7 @@ def value_surface(theta: ArrayLike, coder: TileCoder) -> Picture:
     ax.auto_scale_xyz(*grid.T, heights, had_data=False)
     ax.set(xlabel="position", ylabel="velocity", zlabel="steps to go")
     ax.set(xticks=(-1, -0.5, 0, 0.5), yticks=(-0.05, 0, 0.05))
+    ax.set_title("The estimated steps to go, where the car has been", fontsize=10.5)
     ax.view_init(elev=38, azim=-60)
     ax.set_box_aspect((4, 4, 2.2), zoom=1.05)
     return picture

@@ -15,10 +15,12 @@ def draw_node(ax: Axes, at: Point, label: str, size: float = 24, **look: object)
     ax.text(*at, label, ha="center", va="center_baseline", fontsize=9.5, zorder=4)
 
 
-def draw_arrow(ax: Axes, start: Point, end: Point, gap: float = 13, bend: float = 0) -> None:
+def draw_arrow(
+    ax: Axes, start: Point, end: Point, gap: float = 13, bend: float = 0, color: str = GREY
+) -> None:
     """An arrow that stops `gap` points short at both ends."""
     arrow = FancyArrowPatch(
         start, end, arrowstyle="-|>", mutation_scale=11, shrinkA=gap, shrinkB=gap
     )
-    arrow.set(color=GREY, connectionstyle=f"arc3,rad={bend}", clip_on=False)
+    arrow.set(color=color, connectionstyle=f"arc3,rad={bend}", clip_on=False)
     ax.add_artist(arrow)

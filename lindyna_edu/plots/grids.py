@@ -34,6 +34,20 @@ def draw_grid(ax: Axes, grid: Array, scale: ScalarMappable) -> None:
     ax.imshow(scale.to_rgba(grid, bytes=True), interpolation="nearest", aspect="equal")
 
 
+def draw_path(ax: Axes, squares: ArrayLike, columns: int) -> None:
+    """A line through these squares."""
+    down, across = np.divmod(squares, columns)
+    ax.plot(across, down, color=RED, linewidth=2.5, solid_capstyle="round")
+
+
+def draw_labels(ax: Axes, labels: Mapping[str, int], columns: int) -> None:
+    """Each word on its square, on a ground that shows against any colour."""
+    ground = {"facecolor": "white", "edgecolor": "none", "boxstyle": "round,pad=0.15"}
+    look: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8.5, "parse_math": False}
+    for word, square in labels.items():
+        ax.text(square % columns, square // columns, str(word), bbox=ground, **look)
+
+
 def _grid(name: str, values: Any) -> Array:
     try:
         grid = np.asarray(values)
@@ -46,10 +60,13 @@ def _grid(name: str, values: Any) -> Array:
     return np.where(walls, np.nan, grid)
 
 
-def grid_values(maps: Mapping[str, ArrayLike], path: ArrayLike = ()) -> Picture:
+def grid_values(
+    maps: Mapping[str, ArrayLike], path: ArrayLike = (), labels: Mapping[str, int] | None = None
+) -> Picture:
     """One to four titled maps, each of shape (rows, columns), side by side on one colour scale.
 
     NaN marks a wall. `path` lists squares to join with a line, as row × columns + column.
+    `labels` maps words to the squares on which they are written.
 
     It is not in the paper.
     """
@@ -61,7 +78,10 @@ def grid_values(maps: Mapping[str, ArrayLike], path: ArrayLike = ()) -> Picture:
     rows, columns = shape = grids[0].shape
     if any(grid.shape != shape for grid in grids):
         raise ValueError(f"maps must all have one shape, not {[grid.shape for grid in grids]}")
-    down, across = np.divmod(checks.indices("path", path, rows * columns), columns)
+    squares = checks.indices("path", path, rows * columns)
+    labels = {} if labels is None else checks.named("labels", labels, "the number of a square")
+    for word, square in labels.items():
+        checks.integer(f"labels[{word!r}]", square, 0, rows * columns - 1)
     low, high = float(np.nanmin(grids)), float(np.nanmax(grids))
     scale = colours(low, high if high > low else low + 1)
     height = float(np.clip(7.8 / len(grids) * rows / columns, 1.0, 2.4)) + 0.45
@@ -70,7 +90,8 @@ def grid_values(maps: Mapping[str, ArrayLike], path: ArrayLike = ()) -> Picture:
     for ax, name, grid in zip(axes, maps, grids, strict=True):
         draw_grid(ax, grid, scale)
         grid_axes(ax, shape)
-        ax.plot(across, down, color=RED, linewidth=2.5, marker="o", markersize=5)
+        draw_path(ax, squares, columns)
+        draw_labels(ax, labels, columns)
         title(ax, str(name))
     picture.colorbar(scale, ax=axes, label="value", pad=0.02, aspect=12)
     return picture

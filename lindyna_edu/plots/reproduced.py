@@ -7,11 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from .. import checks
+from ..checks import Array
 from ..reproduction import Results
-from ..reproduction.archives import FORMAT
+from ..reproduction.npz_files import FORMAT
 from ..reproduction.protocol import LSTD, TD
 from ..reproduction.studies import LARGER_P, PLANNERS, with_fixed_model, with_p
 from .curves import draw_curve, mark_divergence, runs_note
+from .isolation import isolate_plots
 from .style import Picture, line_style, log_axis, png, round_ticks, title
 from .tuning import tuning_grids
 
@@ -31,10 +33,10 @@ def _picture(results: Results, world: str, alt: str, height: float = 3.9) -> Pic
 def _label(results: Results, name: str) -> str:
     curves, notes = results.curves[name], []
     if name != LSTD:
-        notes.append(str(results.step_sizes[name]))
+        notes.append(results.step_sizes[name].label)
     if curves.diverged:
         notes.append(f"{curves.diverged} of {curves.runs} diverged")
-    if curves.cut_off is not None:
+    if curves.cut_off is not None and curves.cut_off.any():
         notes.append(f"{curves.cut_off.sum()} cut off")
     return name.split(",")[0] + (f" ({'; '.join(notes)})" if notes else "")
 
@@ -61,6 +63,21 @@ def _draw(
     for name, line in zip(names, lines, strict=True):
         line.set_label(_label(results, name))
     return lines
+
+
+def _tenths(results: Results, name: str) -> Array:
+    """Each run's mean over each tenth of the episodes, or NaN once it diverged: (10, runs)."""
+    means = np.array([results.per_run(name, *results.study.tenth(k)) for k in range(1, 11)])
+    return np.where(np.isfinite(means), means, np.nan)
+
+
+def _draw_tenths(ax: Axes, results: Results, name: str, tenths: Array, first: int = 1) -> Line2D:
+    """The mean and its standard error in the middle of each tenth, from the `first` on."""
+    middles = [np.mean(results.study.tenth(k)) for k in range(first, 11)]
+    shown, style = tenths[first - 1 :], line_style(name)
+    errors = shown.std(axis=1, ddof=1) / np.sqrt(shown.shape[1])
+    ax.errorbar(middles, shown.mean(axis=1), errors, marker="o", markersize=4, capsize=3, **style)
+    return Line2D([], [], label=_label(results, name), **style)
 
 
 def _key_below(ax: Axes, lines: list[Line2D]) -> None:
@@ -91,7 +108,7 @@ def larger_p(results: Results) -> Picture:
     left, right = picture.row(1, 1)
     ps = (1, *LARGER_P)
     left.set(xlim=(0.5, ps[-1] + 0.5), xticks=ps, xlabel="p", ylabel="mean RMS error, all episodes")
-    title(left, "Each p with its own step size")
+    title(left, "More planning, with the best step size for each p")
     for kind in (TD, *PLANNERS):
         runs = np.array([results.per_run(kind if kind == TD else with_p(kind, p)) for p in ps])
         style, lost = line_style(kind), np.isinf(runs).any(axis=1)
@@ -102,17 +119,29 @@ def larger_p(results: Results) -> Picture:
             mark_divergence(left, p, style["color"])
     left.set_ylim(bottom=0)
     names = [TD, *(with_p(kind, ps[-1]) for kind in PLANNERS)]
-    _key_below(right, _draw(right, results, names, f"p = {ps[-1]}"))
+    _key_below(right, _draw(right, results, names, f"The errors at p = {ps[-1]}"))
     return picture
 
 
 def car_evaluation(results: Results) -> Picture:
     """The paper's Figure 2 for Mountain Car: the start, and the whole run."""
     picture = _picture(results, "mountain-car", "The loss on Mountain Car, early and throughout")
-    left, right = picture.row(1, 1)
-    names, early = [TD, *PLANNERS, LSTD], results.study.tenth(1)[1]
+    left, middle, right = picture.row(1, 1, 1)
+    # These two would lie under TD(0)'s curve, so they are drawn as their distance from it.
+    *close, busiest = PLANNERS
+    names, early = [TD, busiest, LSTD], results.study.tenth(1)[1]
     _draw(left, results, names, "The first tenth", (0, early))
-    picture.key(*_draw(right, results, names, "The whole run"))
+    lines = _draw(middle, results, names, "The whole run")
+    middle.set_ylabel("")
+    td = _tenths(results, TD)
+    lines += [
+        _draw_tenths(right, results, name, 100 * (_tenths(results, name) / td - 1))
+        for name in close
+    ]
+    right.axhline(0, **line_style(TD))
+    right.set(xlim=(0, results.study.episodes), xlabel="episode", ylabel="loss above TD(0)'s, in %")
+    title(right, "The other two, against TD(0)")
+    picture.key(*lines)
     return picture
 
 
@@ -146,11 +175,14 @@ def control(results: Results) -> Picture:
     picture = _picture(results, "control", alt)
     left, right = picture.row(1, 1)
     names, last = list(results.curves), results.study.episodes
-    picture.key(*_draw(left, results, names, "The whole run", (1, last)))
+    picture.key(*_draw(left, results, names, "Steps in each episode of the whole run", (1, last)))
     # Nearly all the learning is in the first few episodes, so they get most of the room.
     log_axis(left, "x", 1, last)
     left.set_xticks([e for e in np.outer((1, 10, 100, 1000), (1, 2, 5)).flat if e <= last])
-    _draw(right, results, names, "The second half, enlarged", (last // 2 + 1, last))
+    for name in names:
+        _draw_tenths(right, results, name, _tenths(results, name), first=6)
+    right.set(xlim=(last / 2, last), xlabel="episode", ylabel="steps")
+    title(right, "The second half, averaged over each tenth")
     return picture
 
 
@@ -175,3 +207,6 @@ def png_files(results: Results) -> dict[str, bytes]:
         picture = draw(results)
         files[suffix] = png(picture.pixels(), notes={**marks, "Description": picture.alt})
     return files
+
+
+isolate_plots(globals())
