@@ -1,11 +1,31 @@
 """Dyna-style planning with a learned linear model.
 
 The algorithms and theory of Sutton, Szepesvári, Geramifard and Bowling, "Dyna-Style Planning with
-Linear Function Approximation and Prioritized Sweeping", UAI 2008. The course's pictures and sliders
-are in `lindyna_edu.plots` and `lindyna_edu.panels`.
+Linear Function Approximation and Prioritized Sweeping", UAI 2008. The package has two halves.
+
+The library is for reading, and `import lindyna_edu as ld` gives all of it:
+
+    features      states to vectors φ
+    envs          the Boyan chain, Mountain Car and a maze
+    theory        the linear model, its fixed point, and LSTD
+    agents        the algorithms; start in agents/boxes, with one short function for each
+    experiments   learning curves
+
+The courseware serves the chapters, and you need not read it: `plots`, `panels`, `exercises`,
+`reproduction`, `grading` and `commands`. The modules beside them are plumbing for both halves.
 """
 
-from .agents import TD0, DynaControl, DynaMG, DynaPWMA, DynaRandom, Sarsa
+from .agents import (
+    TD0,
+    DynaControl,
+    DynaLeastSquares,
+    DynaMG,
+    DynaPWMA,
+    DynaRandom,
+    QReplay,
+    Sarsa,
+    load_agent,
+)
 from .envs import BoyanChain, Episodes, Maze, MountainCar, count_actions, follow_velocity
 from .errors import DivergenceError, RankWarning
 from .experiments import (
@@ -22,7 +42,15 @@ from .experiments import (
     step_sizes,
     steps_per_episode,
 )
-from .features import Features, SparseVector, TileCoder, interpolate, one_hot
+from .features import (
+    Features,
+    FourierFeatures,
+    RadialFeatures,
+    SparseVector,
+    TileCoder,
+    interpolate,
+    one_hot,
+)
 from .theory import LinearModel, lstd, mixed_model, numerical_radius, plan
 
 __version__ = "0.1.0"
@@ -34,14 +62,18 @@ __all__ = [
     "Curves",
     "DivergenceError",
     "DynaControl",
+    "DynaLeastSquares",
     "DynaMG",
     "DynaPWMA",
     "DynaRandom",
     "Episodes",
     "Features",
+    "FourierFeatures",
     "LinearModel",
     "Maze",
     "MountainCar",
+    "QReplay",
+    "RadialFeatures",
     "RankWarning",
     "Sarsa",
     "SparseVector",
@@ -54,6 +86,7 @@ __all__ = [
     "follow_velocity",
     "interpolate",
     "learning_curve",
+    "load_agent",
     "lstd",
     "mixed_model",
     "numerical_radius",

@@ -15,6 +15,14 @@ def warm_up() -> None:
     coder = ld.TileCoder(car.low, car.high)
     for kind in (ld.DynaControl, ld.Sarsa):
         list(ld.play(kind(coder.size, 3, gamma=1, alpha=0.1, epsilon=0), car, coder, max_steps=2))
+    for smooth in (ld.RadialFeatures(car.low, car.high), ld.FourierFeatures(car.low, car.high)):
+        agents = (
+            ld.DynaLeastSquares(smooth.size, 3, gamma=1),
+            ld.QReplay(smooth.size, 3, gamma=1, alpha=0.1),
+            ld.Sarsa(smooth.size, 3, gamma=1, alpha=0.1, lam=0.9),
+        )
+        for agent in agents:
+            list(ld.play(agent, car, smooth, max_steps=2))
     plots.chain_and_features(chain).pixels()
 
 

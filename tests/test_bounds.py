@@ -30,6 +30,9 @@ AGENTS = st.sampled_from(
         lambda n, p: ld.DynaMG(n, gamma=0.9, alpha=0.1, p=p),
         lambda n, p: ld.DynaControl(n, 3, gamma=0.9, alpha=0.1, p=p, seed=0),
         lambda n, p: ld.Sarsa(n, 3, gamma=0.9, alpha=0.1, seed=0),
+        lambda n, p: ld.Sarsa(n, 3, gamma=0.9, alpha=0.1, seed=0, lam=0.5),
+        lambda n, p: ld.QReplay(n, 3, gamma=0.9, alpha=0.1, p=p, seed=0, memory=3),
+        lambda n, p: ld.DynaLeastSquares(n, 3, gamma=0.9, p=p, seed=0, memory=3, optimism=1),
     ]
 )
 

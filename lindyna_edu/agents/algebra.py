@@ -6,7 +6,7 @@ from ..checks import Array
 from ..compiler import compiled, compiled_sum
 from ..features.rows import Sparse
 
-__all__ = ["Array", "Sparse", "StepSizes", "add", "dot", "inner"]
+__all__ = ["Array", "Sparse", "StepSizes", "add", "add_dense", "dot", "inner", "within"]
 
 
 class StepSizes(NamedTuple):
@@ -33,6 +33,14 @@ def add(x: Array, scale: float, phi: Sparse) -> None:
         x[i] += scale * phi_i
 
 
+@compiled
+def add_dense(x: Array, scale: float, y: Array) -> None:
+    """x ← x + scale·y, for two dense vectors."""
+    if scale != 0:  # which saves most of the work if φ is sparse
+        for i in range(len(x)):
+            x[i] += scale * y[i]
+
+
 @compiled_sum
 def inner(x: Array, y: Array) -> float:
     """xᵀy for two dense vectors."""
@@ -40,3 +48,12 @@ def inner(x: Array, y: Array) -> float:
     for i in range(len(x)):
         total += x[i] * y[i]
     return total
+
+
+@compiled
+def within(x: Array, limit: float) -> bool:
+    """Whether every entry is at most `limit` in size. NaN is not."""
+    fine = True
+    for i in range(len(x)):
+        fine &= abs(x[i]) <= limit
+    return fine

@@ -1,4 +1,4 @@
-"""The two agents that choose their actions. What each does in a step is in `boxes/`."""
+"""Algorithm 4, and Sarsa. What each does in a step is in `boxes/`."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -11,68 +11,34 @@ from ..checks import Array, Seed
 from ..features.rows import Rows, Sparse, Vector, as_row
 from ..theory import LinearModel
 from ..theory.mixture import as_models
-from .base import Agent, Planner, Setting
+from .base import Setting
 from .boxes.dyna_control import look_ahead
+from .controller import MAX_ACTIONS, Controller
 from .engine import loop
 from .engine.pieces import Work, learning_work, pieces, sweep_work
-
-MAX_ACTIONS = 10_000
+from .saving import State
+from .slots import Planner, SlotAgent
 
 
 def _only(rows: Rows) -> Sparse:
     return Sparse(rows.indices, rows.values)
 
 
-class Controller(Agent):
-    """An agent that acts ε-greedily, and breaks ties at random."""
+def _same(phi: Sparse, other: Sparse) -> bool:
+    return phi[0].tobytes() == other[0].tobytes() and phi[1].tobytes() == other[1].tobytes()
 
-    epsilon = Setting(checks.fraction, "The probability ε of taking an action at random.")
-    _n_actions: int
-    _rng: np.random.Generator
 
-    @property
-    def n_actions(self) -> int:
-        """The actions are 0 to n_actions − 1."""
-        return self._n_actions
-
-    @property
-    def action_weights(self) -> Array:
-        """The matrix that turns φ into action values. Shape (n_actions, n_features)."""
-        raise NotImplementedError
-
-    def action_values(self, phi: Vector) -> Array:
-        """What the agent expects from each action at φ. Shape (n_features,) to (n_actions,)."""
-        here = self._known(phi)
-        return checks.without_overflow("phi", lambda: self._values(here))
-
-    def act(self, phi: Vector) -> int:
-        """Choose an action at φ, of shape (n_features,): the first line of Algorithm 4."""
-        return self._choose(self._known(phi))
+class _InSlots(Controller, SlotAgent):
+    def _checked(self, name: str, phi: Vector) -> Rows:
+        return as_row(name, phi, self.n_features)
 
     def _known(self, phi: Vector) -> Sparse:
-        rows = as_row("phi", phi, self.n_features)
-        self._refuse_if_diverged()
-        return _only(self._storage.known(rows))
-
-    def _values(self, phi: Sparse) -> Array:
-        raise NotImplementedError
-
-    def _choose(self, phi: Sparse) -> int:
-        if self._rng.random() < self.epsilon:
-            return int(self._rng.integers(self._n_actions))
-        values = self._values(phi).tolist()
-        best = max(values)
-        ties = [a for a, value in enumerate(values) if not value < best]
-        return ties[0] if len(ties) == 1 else ties[self._rng.integers(len(ties))]
+        return _only(self._storage.known(super()._known(phi)))
 
     def _admit(
         self, phi: Vector, action: int, reward: float, phi_next: Vector
     ) -> tuple[Sparse, int, float, Sparse]:
-        before = as_row("phi", phi, self.n_features)
-        action = checks.integer("action", action, 0, self._n_actions - 1)
-        reward = checks.number("reward", reward)
-        after = as_row("phi_next", phi_next, self.n_features)
-        self._refuse_if_diverged()
+        before, action, reward, after = self._transition(phi, action, reward, phi_next)
         before, after = self._storage.admit("phi and phi_next", before, after)
         self._allow_for(abs(reward))
         return _only(before), action, reward, _only(after)
@@ -82,7 +48,7 @@ class Controller(Agent):
         self._refuse_if_diverged()
 
 
-class DynaControl(Controller, Planner):
+class DynaControl(_InSlots, Planner):
     """Algorithm 4: learn a model for each action, act by looking ahead, and plan with MG sweeps.
 
     `theta`, of shape (n_features,), holds state values. `models` is a list with a starting model
@@ -146,14 +112,19 @@ class DynaControl(Controller, Planner):
         return values
 
 
-class Sarsa(Controller):
-    """Model-free linear Sarsa(0). `theta` has shape (n_actions, n_features).
+class Sarsa(_InSlots):
+    """Model-free linear Sarsa(λ). `theta` has shape (n_actions, n_features).
 
     The "Sarsa" of Figure 3 is `DynaControl(p=0)`, which acts through a model. This one has none.
     Its update needs the next action. So `observe` chooses it, and the next `act` takes it.
+
+    With `lam` above 0 it keeps accumulating traces, and clears them when an episode begins: that
+    is, when `phi` is not the last step's `phi_next`.
     """
 
     name = "Sarsa"
+    lam = Setting(checks.fraction, "How slowly the traces fade, λ, from 0 to 1.")
+    _traces: tuple[Sparse, Array] | None = None  # the φ from which they go on, and z
 
     def __init__(
         self,
@@ -165,23 +136,19 @@ class Sarsa(Controller):
         epsilon: float = 0.1,
         seed: Seed = None,
         theta: ArrayLike | None = None,
+        lam: float = 0.0,
     ) -> None:
         self._n_actions = checks.integer("n_actions", n_actions, 1, MAX_ACTIONS)
         super().__init__(n_features, gamma, alpha, theta, theta_rows=self._n_actions)
-        self.epsilon = epsilon
+        self.epsilon, self.lam = epsilon, lam
         self._rng = checks.generator(seed)
         self._promise: tuple[Sparse, int] | None = None
-
-    @property
-    def action_weights(self) -> Array:
-        """θ itself. Shape (n_actions, n_features)."""
-        return self.theta.copy()
 
     def act(self, phi: Vector) -> int:
         """At φ, of shape (n_features,), take the action that the last update assumed, or choose."""
         here = self._known(phi)
         promise, self._promise = self._promise, None
-        if promise and all(map(np.array_equal, here, promise[0])):
+        if promise and _same(here, promise[0]):
             return promise[1]
         return self._choose(here)
 
@@ -190,7 +157,45 @@ class Sarsa(Controller):
         before, a, r, after = self._admit(phi, action, reward, phi_next)
         self._promise = (after, self._choose(after)) if len(after.indices) else None
         a_next = self._promise[1] if self._promise else 0
-        self._take(loop.sarsa_step, before, self._storage.theta, before, a, r, after, a_next)
+        theta, step = self._storage.theta, (before, a, r, after, a_next)
+        if self.lam == 0:
+            self._traces = None
+            self._take(loop.sarsa_step, before, theta, *step)
+            return
+        z = self._traces_at(before)
+        self._traces = (after, z) if len(after.indices) else None
+        self._take(loop.sarsa_lambda_step, before, theta, z, *step, self.lam)
+
+    def _traces_at(self, phi: Sparse) -> Array:
+        shape = self._storage.theta.shape
+        if not (self._traces and _same(phi, self._traces[0])):
+            return np.zeros(shape)
+        z = self._traces[1]
+        return z if z.shape == shape else np.pad(z, ((0, 0), (0, shape[1] - z.shape[1])))
+
+    def _state(self) -> State:
+        state = super()._state()
+        for name, kept in (("promise", self._promise), ("traces", self._traces)):
+            if kept and not self._divergence:
+                state[f"{name}_slots"], state[f"{name}_values"] = kept[0]
+                state[name] = np.asarray(kept[1])
+        return state
+
+    def _restore(self, state: State) -> None:
+        def phi_of(name: str) -> Sparse:
+            slots = checks.indices(name, state[f"{name}_slots"], len(self._storage.features))
+            return Sparse(slots, checks.array(name, state[f"{name}_values"], slots.shape))
+
+        super()._restore(state)
+        if "promise" in state:
+            action = checks.integer("promise", state["promise"], 0, self._n_actions - 1)
+            self._promise = phi_of("promise"), action
+        if "traces" in state:
+            z = checks.array("traces", state["traces"], (self._n_actions, None))
+            self._traces = phi_of("traces"), z[:, : self._storage.capacity].copy()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"lam": 0.0} | state)  # older pickles have no λ
 
     @np.errstate(over="ignore", invalid="ignore")
     def _values(self, phi: Sparse) -> Array:

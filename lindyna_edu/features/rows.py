@@ -116,11 +116,34 @@ def as_row(name: str, vector: Vector, width: int) -> Rows:
         if len(vector) != width:
             raise ValueError(f"{name} must have length {width}, not {len(vector)}")
         return Rows(np.array([0, len(vector._indices)]), vector._indices, vector._values, width)
-    if scipy.sparse.issparse(vector):
+    if type(vector) is not np.ndarray and scipy.sparse.issparse(vector):
         if (shape := np.shape(vector)) not in ((width,), (1, width), (width, 1)):
             raise ValueError(f"{name} must have shape ({width},), not {shape}")
         return _from_scipy(name, _as_one_row(name, vector), width)
-    return _from_dense(checks.array(name, vector, (width,))[None])
+    dense = as_dense(name, vector, width)
+    (indices,) = dense.nonzero()
+    return Rows(np.array([0, len(indices)]), indices, dense[indices], width)
+
+
+@compiled
+def _is_finite(x: Array) -> bool:
+    fine = True
+    for i in range(len(x)):
+        fine &= abs(x[i]) < np.inf
+    return fine
+
+
+def as_dense(name: str, vector: Vector, width: int) -> Array:
+    """Check one feature vector of length `width`, and return it as an array, maybe the caller's."""
+    if type(vector) is np.ndarray:  # the usual case is quick, since it comes at every step
+        usual = vector.dtype == np.float64 and vector.shape == (width,) and vector.flags.carray
+        if usual and _is_finite(vector):
+            return vector
+    elif isinstance(vector, SparseVector) or scipy.sparse.issparse(vector):
+        sparse, dense = as_row(name, vector, width), np.zeros(width)
+        dense[sparse.indices] = sparse.values
+        return dense
+    return checks.array(name, vector, (width,))
 
 
 def stack(parts: list[Rows], width: int) -> Rows:

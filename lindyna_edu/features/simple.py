@@ -1,4 +1,4 @@
-"""Dense features for a state that is a single number."""
+"""Dense features for a state that is a single number, and the check of a box of states."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,3 +27,13 @@ def interpolate(x: float, anchors: ArrayLike) -> Array:
     x = checks.number("x", x, float(points[0]), float(points[-1]))
     place = np.interp(x, points, np.arange(len(points)))
     return np.maximum(0.0, 1.0 - np.abs(np.arange(len(points)) - place))
+
+
+def corners(low: ArrayLike, high: ArrayLike) -> tuple[Array, Array]:
+    """Copies of the lowest and the highest corner of a finite box."""
+    lowest = checks.array("low", low, (None,)).copy()
+    highest = checks.array("high", high, lowest.shape).copy()
+    sides = checks.without_overflow("low and high", lambda: highest - lowest)
+    if len(sides) == 0 or not (sides > 0).all():
+        raise ValueError("high must lie above low in each of one or more dimensions")
+    return lowest, highest

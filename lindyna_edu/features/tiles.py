@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from .. import checks, interrupts
 from ..checks import Array, Indices
 from ..compiler import compiled
+from .simple import corners
 from .sparse import SparseVector
 
 _PRIME = 2_147_483_647
@@ -47,16 +48,12 @@ class TileCoder:
     def __init__(
         self, low: ArrayLike, high: ArrayLike, tilings: int = 10, tiles: int = 8, size: int = 10_000
     ) -> None:
-        self._low = checks.array("low", low, (None,)).copy()
-        self._high = checks.array("high", high, self._low.shape).copy()
-        sides = checks.without_overflow("low and high", lambda: self._high - self._low)
-        if len(sides) == 0 or not (sides > 0).all():
-            raise ValueError("high must lie above low in each of one or more dimensions")
+        self._low, self._high = corners(low, high)
         tilings = checks.integer("tilings", tilings, 1, 10_000)
         self._tiles = checks.integer("tiles", tiles, 1, 1_000_000)
         self._size = checks.integer("size", size, tilings, checks.MAX_FEATURES)
-        checks.fits("The shifts of these tilings", tilings * len(sides), "Use fewer tilings.")
-        odd = 2 * np.arange(len(sides)) + 1
+        checks.fits("The shifts of these tilings", tilings * self.dimensions, "Use fewer tilings.")
+        odd = 2 * np.arange(self.dimensions) + 1
         self._shifts = np.outer(np.arange(tilings), odd) % tilings / tilings
 
     @property

@@ -11,8 +11,26 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from ..agents import TD0, DynaControl, DynaMG, DynaPWMA, DynaRandom, Sarsa
-from ..agents.boxes import dyna_control, dyna_mg, dyna_pwma, dyna_random, sarsa, td0
+from ..agents import (
+    TD0,
+    DynaControl,
+    DynaLeastSquares,
+    DynaMG,
+    DynaPWMA,
+    DynaRandom,
+    QReplay,
+    Sarsa,
+)
+from ..agents.boxes import (
+    dyna_control,
+    dyna_least_squares,
+    dyna_mg,
+    dyna_pwma,
+    dyna_random,
+    q_replay,
+    sarsa,
+    td0,
+)
 
 _BOXES: dict[type, tuple[str, list[Any]]] = {
     TD0: ("TD(0)", [td0.td0]),
@@ -21,6 +39,8 @@ _BOXES: dict[type, tuple[str, list[Any]]] = {
     DynaMG: ("Algorithm 3", [dyna_mg.dyna_mg]),
     DynaControl: ("Algorithm 4", [dyna_control.look_ahead, dyna_control.dyna_control]),
     Sarsa: ("Sarsa", [sarsa.sarsa]),
+    QReplay: ("Q-learning with replay", [q_replay.q_replay]),
+    DynaLeastSquares: ("Least-squares Dyna", [dyna_least_squares.learn, dyna_least_squares.plan]),
 }
 _CELL = "text-align:left;padding:1px 12px 1px 8px"
 _PRE = "margin:0;padding:0;white-space:pre;font-size:12.5px;line-height:19px;background:none"

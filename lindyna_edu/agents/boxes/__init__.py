@@ -2,7 +2,8 @@
 
 These functions are the only implementation: numba compiles them as they stand. Each changes θ, the
 model and the queue in place, and those that plan return the number of planning backups. The caller
-takes the action and moves on to φ′, which are the first and last lines of the paper's boxes.
+takes the action and moves on to φ′, which are the first and last lines of the paper's boxes. Sarsa,
+`q_replay` and `dyna_least_squares` are not the paper's.
 
 The paper has one α. Here `alpha.real`, `alpha.model` and `alpha.plan` are equal unless you ask for
 something else. With n features, this is all the vocabulary:
@@ -14,6 +15,7 @@ something else. With n features, this is all the vocabulary:
     dot(x, phi)             xᵀφ                           algebra.py
     inner(x, y)             xᵀy, for two dense vectors
     add(x, c, phi)          x ← x + cφ
+    add_dense(x, c, y)      x ← x + cy, for two dense vectors
     predict(model, phi)     Fφ                            model.py
     update_F, update_b      the model's gradient steps
     predecessors(model, i)  the j with Fⁱʲ ≠ 0

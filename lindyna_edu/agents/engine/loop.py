@@ -9,12 +9,12 @@ from typing import NamedTuple
 from ...checks import Array, Indices
 from ...compiler import compiled, compiled_view
 from ...features.rows import Rows, Sparse, row
-from ..algebra import StepSizes
+from ..algebra import StepSizes, within
 from ..boxes.dyna_control import dyna_control
 from ..boxes.dyna_mg import dyna_mg
 from ..boxes.dyna_pwma import dyna_pwma
 from ..boxes.dyna_random import dyna_random
-from ..boxes.sarsa import sarsa
+from ..boxes.sarsa import sarsa, sarsa_lambda
 from ..boxes.td0 import td0
 from ..model import Model, of_action
 from ..queue import Queue
@@ -43,17 +43,8 @@ class Record(NamedTuple):
 
 
 @compiled
-def _within(x: Array, limit: float) -> bool:
-    """Whether every entry is at most `limit` in size. NaN is not."""
-    fine = True
-    for i in range(len(x)):
-        fine &= abs(x[i]) <= limit
-    return fine
-
-
-@compiled
 def _within_at(x: Array, phi: Sparse, limit: float) -> bool:
-    """`_within`, for the entries at which φ is not zero."""
+    """`within`, for the entries at which φ is not zero."""
     fine = True
     for i in phi.indices:
         fine &= abs(x[i]) <= limit
@@ -63,9 +54,9 @@ def _within_at(x: Array, phi: Sparse, limit: float) -> bool:
 @compiled
 def _is_sound(theta: Array, model: Model, phi: Sparse, limit: float) -> bool:
     """Whether θ, and the parts of the model that a step from φ changes, are within `limit`."""
-    fine = _within(theta, limit) & _within_at(model.b, phi, limit)
+    fine = within(theta, limit) & _within_at(model.b, phi, limit)
     for j in phi.indices:
-        fine &= _within(model.F[:, j], limit)
+        fine &= within(model.F[:, j], limit)
     return fine
 
 
@@ -165,3 +156,25 @@ def sarsa_step(
     sarsa(theta, phi, a, r, phi_next, a_next, gamma, alpha)
     tally[STEPS] += 1
     tally[DIVERGED] = not _within_at(theta[a], phi, limit)
+
+
+@compiled
+def sarsa_lambda_step(
+    theta: Array,
+    z: Array,
+    phi: Sparse,
+    a: int,
+    r: float,
+    phi_next: Sparse,
+    a_next: int,
+    lam: float,
+    gamma: float,
+    alpha: StepSizes,
+    limit: float,
+    tally: Indices,
+) -> None:
+    """Apply Sarsa(λ) to one transition."""
+    sarsa_lambda(theta, z, phi, a, r, phi_next, a_next, gamma, lam, alpha)
+    tally[STEPS] += 1
+    for row_a in range(len(theta)):
+        tally[DIVERGED] |= not within(theta[row_a], limit)

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from ... import checks, interrupts
 from ...features.rows import Rows, Vector, as_row, stack
+from ..saving import State
 from .pieces import Piece, sample_work
-from .storage import Storage
+from .storage import OwnArrays, Storage
 
 Sampler: TypeAlias = Callable[[np.random.Generator], Vector]
 
@@ -28,6 +29,9 @@ class UnitVectors:
 
     def work(self, storage: Storage, active: int) -> int:
         return sample_work(storage.capacity, 1)
+
+    def state(self) -> State:
+        return {"mu": np.array("unit")}
 
 
 class Custom:
@@ -47,8 +51,11 @@ class Custom:
         # Samples may bring new features, and so cost more than we think: draw 1,000 at most.
         return max(sample_work(storage.capacity + fullest, fullest), interrupts.WORK // 1000)
 
+    def state(self) -> State:
+        return {"mu": np.array("function")}  # code cannot be saved, so `load_agent` asks for it
 
-class Replay:
+
+class Replay(OwnArrays):
     """Every φ seen so far, uniformly. A step draws from those up to its own."""
 
     def __init__(self) -> None:
@@ -70,6 +77,25 @@ class Replay:
         self._fullest = max(self._fullest, active)
         return sample_work(storage.capacity, self._fullest)
 
+    def state(self) -> State:
+        starts, indices, values, _ = self._rows
+        used = starts[self._count]
+        seen = {
+            "starts": starts[: self._count + 1],
+            "slots": indices[:used],
+            "values": values[:used],
+        }
+        return {"mu": np.array("replay"), **seen}
+
+    def restore(self, state: State, slots: int) -> None:
+        values = checks.array("values", state["values"], (None,))
+        starts = checks.indices("starts", state["starts"], len(values) + 1)
+        if len(starts) == 0 or (np.diff(starts) < 0).any():
+            raise ValueError("starts must rise")
+        indices = checks.indices("slots", state["slots"], slots, len(values))
+        self._rows, self._count = Rows(starts, indices, values, 0), len(starts) - 1
+        self._fullest = self._rows.fullest
+
     def _remember(self, phis: Rows, start: int, stop: int) -> None:
         old, count = self._rows, self._count
         used, first, last = old.starts[count], phis.starts[start], phis.starts[stop]
@@ -82,12 +108,25 @@ class Replay:
         self._count += stop - start
 
 
-def source(mu: str | Sampler) -> UnitVectors | Custom | Replay:
+Source: TypeAlias = UnitVectors | Custom | Replay
+
+
+def source(mu: str | Sampler) -> Source:
     """The distribution that the argument `mu` asks for."""
     if callable(mu):
         return Custom(mu)
     name = checks.choice("mu", mu, ("unit", "replay"), "a function of a generator")
     return UnitVectors() if name == "unit" else Replay()
+
+
+def restored(state: State, given: Source, storage: Storage) -> Source:
+    """The distribution in a saved agent's state. If that was a function, it is the one `given`."""
+    if isinstance(given, Custom):
+        return given
+    found = source(str(state["mu"]))
+    if isinstance(found, Replay):
+        found.restore(state, len(storage.features))
+    return found
 
 
 def _write(buffer: NDArray[Any], at: int, values: NDArray[Any]) -> NDArray[Any]:

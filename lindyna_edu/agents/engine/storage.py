@@ -7,7 +7,7 @@ slot. The boxes never know: the feature vectors that they get are already in slo
 
 import math
 from collections.abc import Callable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ from ...features.rows import Rows, row
 from ...theory import LinearModel
 from ..model import Model
 from ..queue import ABSENT, Queue
+from ..saving import State
 
 # What TD(0) passes for a model. It has the types of a real one, so that one compiled loop serves.
 NO_MODEL = Model(
@@ -70,7 +71,23 @@ def _capacity_for(needed: int) -> int:
     return -(-needed // block) * block
 
 
-class Storage:
+def _writable(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        usual = type(value) is np.ndarray and value.flags.writeable
+        return value if usual else np.array(value)
+    if isinstance(value, tuple):
+        return getattr(value, "_make", tuple)(map(_writable, value))
+    return value
+
+
+class OwnArrays:
+    """Unpickles with arrays that it can write to. joblib sends big ones as read-only files."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({name: _writable(value) for name, value in state.items()})
+
+
+class Storage(OwnArrays):
     """`n_thetas` weight vectors, `n_models` models and a queue, over the features seen so far."""
 
     def __init__(self, n_features: int, n_thetas: int, n_models: int) -> None:
@@ -140,6 +157,19 @@ class Storage:
     def write_model(self, name: str, a: int, model: LinearModel) -> None:
         slots, block = self.slots_for(name, model.features), model.compact()
         self.F[..., a][np.ix_(slots, slots)], self.b[a, slots] = block.F, block.b
+
+    def state(self) -> State:
+        """The slots in use, as views. Their order decides how sums round, so it is saved too."""
+        n = len(self.features)
+        learned = {"theta": self.theta[:, :n], "F": self.F[:n, :n], "b": self.b[:, :n]}
+        return {"features": self.features, "priorities": self.priorities[:n], **learned}
+
+    def restore(self, state: State) -> None:
+        """Fill a new storage from a saved `state`."""
+        features = checks.indices("features", state["features"], self.n_features, distinct=True)
+        self._add("the saved features", features)
+        for name, view in self.state().items():
+            view[...] = checks.array(name, state[name], view.shape)
 
     def checkpoint(self, phis: Rows) -> Callable[[], None]:
         """A function that undoes Algorithm 1's steps from `phis`, and forgets any new features.

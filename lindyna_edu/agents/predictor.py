@@ -9,11 +9,11 @@ from .. import checks
 from ..checks import Array, Indices
 from ..envs import Episodes
 from ..features.rows import Batch, Rows, Vector, as_row, as_transitions, stack
-from .base import Agent
 from .engine import loop
 from .engine.pieces import Piece, Work, pieces
 from .engine.storage import NO_MODEL
 from .model import Model
+from .slots import SlotAgent
 
 _NO_SAMPLES = stack([], 0)
 
@@ -33,7 +33,7 @@ class Trace:
     diverged: bool
 
 
-class Evaluator(Agent):
+class Evaluator(SlotAgent):
     """An agent that estimates the values of the policy that made its transitions."""
 
     _box: int

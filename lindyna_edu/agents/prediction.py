@@ -6,10 +6,11 @@ from .. import checks
 from ..checks import Seed
 from ..features.rows import Rows
 from ..theory import LinearModel
-from .base import Planner
 from .engine import loop, sampling
 from .engine.pieces import Piece, Work, learning_work, search_work, sweep_work
-from .evaluator import Evaluator
+from .predictor import Evaluator
+from .saving import State
+from .slots import Planner
 
 
 class TD0(Evaluator):
@@ -110,6 +111,13 @@ class DynaRandom(_Dyna):
             threshold=threshold,
         )
         self._source = sampling.source(mu)
+
+    def _state(self) -> State:
+        return super()._state() | self._source.state()
+
+    def _restore(self, state: State) -> None:
+        super()._restore(state)
+        self._source = sampling.restored(state, self._source, self._storage)
 
     def _feed(self, names: str, stream: loop.Stream, traced: bool) -> loop.Record:
         if not isinstance(self._source, sampling.Custom):

@@ -1,0 +1,240 @@
+"""The agents and features that are not the paper's, against transcriptions and batch fits."""
+
+import copy
+import itertools
+
+import gymnasium
+import literal
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+import lindyna_edu as ld
+from lindyna_edu import interrupts
+from lindyna_edu.agents.boxes import dyna_least_squares as box
+
+seeds, sizes = st.integers(0, 2**32), st.sampled_from([3, 7, 40])
+gammas = st.sampled_from([0.0, 0.7, 1.0])
+close = {"rtol": 1e-7, "atol": 1e-9}
+
+
+def transitions(seed, n, steps=60):
+    phis, rewards, next_phis = literal.signed_sparse_data(seed, n, steps)
+    actions = np.random.default_rng(seed).integers(3, size=steps)
+    return list(zip(phis, actions, rewards, next_phis, strict=True))
+
+
+def taught(agent, data):
+    for step in data:
+        agent.observe(*step)
+    return agent
+
+
+def ridge_fit(inputs, outputs, ridge):
+    """By an augmented least-squares problem, which shares no formula with the recursion."""
+    n = inputs.shape[1]
+    padded = np.concatenate([outputs, np.zeros((n, *outputs.shape[1:]))])
+    return np.linalg.lstsq(np.vstack([inputs, np.sqrt(ridge) * np.eye(n)]), padded)[0]
+
+
+@given(seeds, sizes, gammas, st.integers(0, 3), st.sampled_from([0, 5]), st.sampled_from([7, 99]))
+def test_least_squares_dyna_is_its_transcription(seed, n, gamma, p, optimism, memory):
+    options = {"p": p, "ridge": 0.5, "optimism": optimism, "memory": memory, "seed": seed}
+    data = transitions(seed, n)
+    agent = taught(ld.DynaLeastSquares(n, 3, gamma=gamma, alpha=0.2, **options), data)
+    oracle = taught(literal.LeastSquaresDyna(n, 3, gamma, 0.2, **options), data)
+    agent.plan(5)
+    oracle.plan(5)
+    phi = data[0][0]
+    assert_allclose(agent.theta, oracle.theta, **close)
+    assert_allclose(agent.action_values(phi), oracle.values(phi) + optimism, **close)
+    assert_allclose(agent.action_weights @ phi, oracle.values(phi), **close)
+    assert (agent.steps, agent.backups) == (60, 60 * p + 5)
+
+
+@pytest.mark.parametrize(("steps", "optimism"), [(50, 0), (50, 30), (100_000, 0)])
+def test_the_model_is_the_batch_ridge_fit(steps, optimism):
+    rng, features = np.random.default_rng(0), ld.RadialFeatures([0, 0], [1, 1])
+    # A narrow band of states leaves C nearly singular, which is where a recursion drifts.
+    points = rng.random((steps, 1)) + 0.05 * rng.normal(size=(steps, 2))
+    actions, rewards = rng.integers(2, size=steps), rng.normal(size=steps)
+    phis, next_phis = features.encode(points), features.encode(points + 0.1 * actions[:, None])
+    next_phis[rng.random(steps) < 0.1] = 0
+    agent = ld.DynaLeastSquares(36, 2, gamma=0.9, p=0, optimism=optimism, memory=100)
+    taught(agent, zip(phis, actions.tolist(), rewards.tolist(), next_phis, strict=True))
+    for a, model in enumerate(agent.models):
+        own = actions == a
+        assert_allclose(model.F.T, ridge_fit(phis[own], next_phis[own], 0.1), atol=1e-8)
+        assert_allclose(model.b, ridge_fit(phis[own], rewards[own], 0.1), atol=1e-8)
+
+
+def test_what_has_not_been_tried_is_worth_the_optimism_at_any_gamma():
+    e, options = np.eye(2), {"optimism": 50, "ridge": 1e-9, "alpha": 1, "p": 0}
+    agent = ld.DynaLeastSquares(2, 3, gamma=0.5, **options)
+    agent.observe(e[0], 0, 1, e[1])
+    agent.observe(e[0], 1, 2, [0, 0])
+    assert_allclose(agent.action_values(e[0]), [1 + 0.5 * 50, 2, 50], atol=1e-5)
+    agent.gamma = 0.9
+    assert_allclose(agent.action_values(e[0]), [1 + 0.9 * 50, 2, 50], atol=1e-5)
+    agent.set_rewards(e, [7, 0])
+    assert_allclose(agent.action_values(e[0])[:2], [7 + 0.9 * 50, 7], atol=1e-5)
+
+
+@given(seeds, st.sampled_from([0, 5]))
+def test_new_rewards_replace_every_b_and_nothing_else(seed, optimism):
+    agent = ld.DynaLeastSquares(7, 3, gamma=0.9, optimism=optimism, seed=seed)
+    before = copy.copy(taught(agent, transitions(seed, 7)))
+    phis, rewards, _ = literal.signed_sparse_data(seed + 1, 7)
+    agent.set_rewards(phis, rewards)
+    for new, old in zip(agent.models, before.models, strict=True):
+        assert_array_equal(new.F, old.F)
+        assert_allclose(new.b, ridge_fit(phis, rewards, 0.1), **close)
+    assert_array_equal(agent.theta, before.theta)
+
+
+def test_planning_on_a_table_finds_the_true_values_of_a_new_task():
+    e, agent = np.eye(4), ld.DynaLeastSquares(4, 2, gamma=0.5, ridge=1e-9, seed=0)
+    for s, a in itertools.product(range(4), range(2)):  # action 1 goes right, and 0 stays
+        agent.observe(e[s], a, -1, e[min(s + a, 3)])
+    agent.set_rewards(e, [0, 0, 0, 1])
+    agent.plan(2000)
+    assert_allclose(agent.theta, [0.25, 0.5, 1, 2], atol=1e-6)
+    assert agent.steps == 8
+
+
+def test_there_is_nothing_to_plan_from_before_the_first_step():
+    with pytest.raises(ValueError, match="observe some first"):
+        ld.DynaLeastSquares(3, 2, gamma=1).plan(1)
+
+
+@given(seeds, sizes, gammas, st.integers(0, 3), st.sampled_from([7, 99]))
+def test_q_replay_is_its_transcription(seed, n, gamma, p, memory):
+    data, options = transitions(seed, n), {"p": p, "memory": memory, "seed": seed}
+    agent = taught(ld.QReplay(n, 3, gamma=gamma, alpha=0.1, **options), data)
+    oracle = taught(literal.QReplay(n, 3, gamma, 0.1, **options), data)
+    assert_allclose(agent.theta, oracle.theta, **close)
+    assert (agent.steps, agent.backups) == (60, 60 * p)
+
+
+@given(seeds, st.sampled_from([7, 70]), gammas, st.sampled_from([0.0, 0.6, 1.0]))
+def test_sarsa_lambda_is_the_forward_view(seed, n, gamma, lam):
+    """Each δ is credited to the earlier steps of its own episode, by (γλ) to the distance."""
+    rng = np.random.default_rng(seed)
+    agent, theta = ld.Sarsa(n, 3, gamma=gamma, alpha=0.1, lam=lam, seed=seed), np.zeros((3, n))
+    for ending in (0, 1, 1, 0):  # terminated, or cut off
+        phis = rng.uniform(0.1, 0.5, (7, n)) * (rng.random((7, n)) < 4 / n)
+        phis[range(7), range(7)] = 0.3
+        phis[-1] *= ending
+        actions = [agent.act(phis[0])]
+        for t, r in enumerate(rng.normal(size=6)):
+            agent.observe(phis[t], actions[t], r, phis[t + 1])
+            actions.append(agent.act(phis[t + 1]))
+            delta = r + gamma * theta[actions[-1]] @ phis[t + 1] - theta[actions[t]] @ phis[t]
+            for k in range(t + 1):
+                theta[actions[k]] += 0.1 * delta * (gamma * lam) ** (t - k) * phis[k]
+    assert_allclose(agent.theta, theta, **close)
+
+
+MAKERS = {
+    "least squares": lambda **options: ld.DynaLeastSquares(7, 3, gamma=1, seed=0, **options),
+    "replay": lambda **options: ld.QReplay(7, 3, gamma=1, seed=0, **options),
+    "traces": lambda p, **options: ld.Sarsa(7, 3, gamma=1, lam=0.9, seed=0, **options),
+}
+
+
+@pytest.mark.parametrize("name", MAKERS)
+@pytest.mark.parametrize("alpha", [50, 1e300])
+def test_divergence_is_raised_and_leaves_finite_weights(name, alpha):
+    agent = MAKERS[name](alpha=alpha, p=10)
+    with pytest.raises(ld.DivergenceError, match="smaller alpha") as raised:
+        taught(agent, transitions(0, 7) * 5)
+    assert np.isfinite(agent.theta).all() and raised.value.step == agent.steps
+    with pytest.raises(ld.DivergenceError):
+        agent.act(np.ones(7))
+
+
+def test_features_that_overflow_the_model_leave_it_finite():
+    agent = ld.DynaLeastSquares(2, 1, gamma=1, p=0)
+    with pytest.raises(ld.DivergenceError):
+        agent.observe([1e308, 1], 0, 1, [0, 0])
+    assert np.isfinite(agent.models[0].F).all() and np.isfinite(agent.theta).all()
+
+
+@pytest.mark.parametrize("name", ["least squares", "replay"])
+def test_cutting_steps_into_pieces_changes_no_bit(monkeypatch, name):
+    whole = taught(MAKERS[name](alpha=0.1, p=7), transitions(0, 7))
+    monkeypatch.setattr(interrupts, "WORK", 700)
+    assert_array_equal(taught(MAKERS[name](alpha=0.1, p=7), transitions(0, 7)).theta, whole.theta)
+
+
+def test_a_huge_p_stops_as_if_it_had_been_smaller(monkeypatch):
+    *first, last = transitions(0, 7)
+    agent = taught(ld.DynaLeastSquares(7, 3, gamma=0.9, seed=0), first)
+    twin, agent.p = copy.copy(agent), 1_000_000
+
+    def interrupted(*arguments, plan=box.plan):
+        plan(*arguments)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(box, "plan", interrupted)
+        agent.observe(*last)
+    twin.p = agent.backups - twin.backups
+    twin.observe(*last)
+    assert 0 < twin.p < agent.p and agent.steps == 60
+    assert_array_equal(agent.theta, twin.theta)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: ld.DynaLeastSquares(10_000, 3, gamma=1),
+        lambda: ld.DynaLeastSquares(36, 3, gamma=1, memory=10**9),
+        lambda: ld.QReplay(10**8, 3, gamma=1, alpha=0.1),
+        lambda: ld.QReplay(9000, 2, gamma=1, alpha=0).observe(np.ones(9000), 0, 0, np.ones(9000)),
+        lambda: ld.RadialFeatures([0] * 12, [1] * 12),
+        lambda: ld.FourierFeatures([0] * 100_000, [1] * 100_000),
+    ],
+)
+def test_what_would_outgrow_memory_is_refused_with_its_size_and_the_limit(make):
+    with pytest.raises(ValueError, match=r"\d (GB|features).*the limit is 1"):
+        make()
+
+
+@given(st.integers(1, 4), st.integers(2, 5), st.sampled_from([0.1, 0.7, 3]), seeds)
+def test_the_features_are_their_formulas(dimensions, side, width, seed):
+    rng = np.random.default_rng(seed)
+    low, high = rng.uniform(-3, 0, dimensions), rng.uniform(1, 3, dimensions)
+    points = rng.uniform(-4, 4, (5, dimensions))
+    x = np.clip((points - low) / (high - low), 0, 1)
+    grid = np.array(list(itertools.product(range(side), repeat=dimensions)))
+    bumps = np.exp(-(((x[:, None] * (side - 1) - grid) / width) ** 2).sum(axis=2) / 2)
+    bumps /= np.linalg.norm(bumps, axis=1, keepdims=True)
+    waves = np.cos(np.pi * x @ grid.T) / np.sqrt(len(grid) / 2)
+    for features, expected in (
+        (ld.RadialFeatures(low, high, side, width), bumps),
+        (ld.FourierFeatures(low, high, side - 1), waves),
+    ):
+        assert features.size == len(grid)
+        assert_allclose(features.encode(points), expected, atol=1e-9)
+        assert_array_equal(features(points[0]), features.encode(points)[0])
+
+
+@pytest.mark.parametrize(
+    ("task", "gamma", "optimism", "episodes"),
+    [("CliffWalking-v1", 1, 0, 10), ("FrozenLake-v1", 0.95, 1, 100)],
+)
+def test_with_the_defaults_planning_pays_on_other_tasks(task, gamma, optimism, episodes):
+    env = gymnasium.make(task)
+    features = ld.Features(env)
+
+    def total(**options):
+        def make(seed):
+            options.update(gamma=gamma, optimism=optimism, seed=seed)
+            return ld.DynaLeastSquares(features.size, ld.count_actions(env), **options)
+
+        return ld.reward_per_episode(make, env, features, episodes=episodes, runs=4).mean.sum()
+
+    assert total() > total(p=0)
