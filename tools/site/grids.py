@@ -120,9 +120,11 @@ def _another(control: Control, values: list[Any]) -> list[Any]:
     free = [stop for stop in control.stops[: control.reach] if control.text(stop) not in shown]
     if not free or control.kind == "menu" or control.name == "seed":
         return free[:1]
+    if control.name == "gamma" and len(values) < 4:
+        free = [stop for stop in free if stop >= 0.5] or free  # low discounts all look alike
     places = [_place(control, value) for value in values]
     if len(values) == 1 and control.name in ALWAYS_SLIDERS:
-        # The far end is often a dull extreme, such as γ = 0, so the second value stops short of it.
+        # The far end is often a dull extreme, so the second value stops short of it.
         places += [_place(control, end) for end in (control.stops[0], control.stops[-1])]
 
     def worth(stop: float) -> float:
@@ -139,6 +141,6 @@ def _place(control: Control, value: float) -> float:
         return math.log(value)
     if control.name == "gamma":
         return -math.log(1.03 - value)
-    if control.kind in ("whole", "ladder") and value >= 0 and control.name != "step":
+    if control.kind in ("whole", "ladder") and value >= 0:
         return value**0.4  # early episodes and small counts differ most
     return value

@@ -13,8 +13,8 @@ from . import SiteError, cache, drawing, grids
 from .chapters import PanelCell
 from .grids import Budget, Control, Grid
 
-# What a panel may have, beyond what its questions name: pictures, and seconds of computing.
-PICTURES, SECONDS = 260, 80
+# How far a grid grows: in pictures, doubled if two controls scrub, and in seconds of computing.
+PICTURES, SECONDS = 240, 80
 QUICK = Budget(pictures=6, runs=1)
 
 
@@ -50,7 +50,8 @@ def _album(cell: PanelCell, folder: Path, quick: bool) -> Album:
     controls = [Control(**control) for control in survey["controls"]]
     # Rounded to a power of two, so that the noise in a timing seldom changes a grid.
     seconds = 2.0 ** round(math.log2(max(survey["seconds"], 0.01)))
-    budget = QUICK if quick else Budget(PICTURES, int(SECONDS / seconds))
+    share = 2 if sum(control.view for control in controls) > 1 else 1
+    budget = QUICK if quick else Budget(share * PICTURES, int(SECONDS / seconds))
     try:
         grid = grids.choose(controls, cell.named, budget)
     except ValueError as error:

@@ -23,9 +23,11 @@ function startPanel(panel) {
     const next = new Image();
     next.src = address + file;
     panel.classList.add("waiting");
+    const dimming = setTimeout(() => move === moves && panel.classList.add("slow"), 250);
     const arrived = await next.decode().then(() => true, () => false);
+    clearTimeout(dimming);
     if (move !== moves) return;
-    panel.classList.remove("waiting");
+    panel.classList.remove("waiting", "slow");
     panel.classList.toggle("failed", !arrived);
     if (arrived) image.src = next.src;
     caption.textContent = arrived
