@@ -97,7 +97,7 @@ def _front(chapters: list[Chapter], albums: list[Album], repository: str | None)
     template = Path(__file__).with_name("front.md").read_text(encoding="utf-8")
     return template.format(
         panel=markup.panel(albums[0], "panels/", "panel") if albums else "",
-        first=f"[{chapters[0].title}]({chapters[0].path.name})",
+        first=f"[the first chapter]({chapters[0].path.name})",
         rows="\n".join(f"| [{c.title}]({c.path.name}) | {c.question} |" for c in chapters),
         names="\n".join(chapter.path.stem for chapter in chapters),
         repository=f"[repository](<{repository}>)" if repository else "repository",
