@@ -1,3 +1,7 @@
+import os
+from contextlib import ExitStack
+
+import pytest
 from hypothesis import HealthCheck, settings
 
 # Seeded, and with no deadline, since a first call may have to compile.
@@ -10,6 +14,21 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("course")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Chromium. Without one the test is skipped, unless LINDYNA_REQUIRE_BROWSER is 1."""
+    from benchmarks.browser import NoBrowser, chromium
+
+    with ExitStack() as stack:
+        try:
+            found = stack.enter_context(chromium())
+        except NoBrowser as why:
+            if os.environ.get("LINDYNA_REQUIRE_BROWSER") == "1":
+                raise
+            pytest.skip(f"no browser: {why}")
+        yield found
 
 
 def pytest_terminal_summary(terminalreporter):

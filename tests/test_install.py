@@ -158,13 +158,11 @@ def test_the_wheel_holds_every_file_of_the_course_once_and_nothing_else(wheel):
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
-def test_a_git_url_gives_the_same_wheel(wheel, build, checkout, tmp_path):
-    repository = tmp_path / "course.git"
-    git = ("git", f"--git-dir={repository}", "-c", "user.name=test", "-c", "user.email=test")
-    run(*git, "init", "--bare", "--template=", GIT_CONFIG_GLOBAL=os.devnull)
-    for step in (("add", "."), ("commit", "--message=All")):
-        run(*git, "--work-tree=.", *step, cwd=checkout, GIT_CONFIG_GLOBAL=os.devnull)
-    assert names_in(build(f"git+{repository.as_uri()}")) == names_in(wheel)
+def test_git_ignores_nothing_that_the_wheel_ships_so_a_git_url_gives_the_same(checkout, tmp_path):
+    git = ("git", f"--git-dir={tmp_path}", "-c", f"core.excludesFile={os.devnull}")
+    run(*git, "init", "--bare", "--template=")
+    ignored = ("--work-tree=.", "ls-files", "--others", "--ignored", "--exclude-standard")
+    assert set(run(*git, *ignored, *SHIPPED, cwd=checkout).split()) == set(LITTER)
 
 
 def test_the_sdist_gives_the_same_wheel(wheel, build, backend, checkout, tmp_path):
@@ -251,6 +249,11 @@ def test_jupyterlab_opens_on_the_first_chapter(installed, unprivileged, tmp_path
         with fetch(f"{address}/api/contents{token}") as reply:
             listed = {entry["name"] for entry in json.load(reply)["content"]}
         assert listed == {path.name for path in folder.glob("[!.]*")} != set()
+        news = "lab/api/settings/@jupyterlab/apputils-extension:notification"
+        with fetch(f"{address}/{news}{token}") as reply:
+            stored = json.load(reply)
+        assert stored["schema"]["properties"]["fetchNews"]["default"] == "false"
+        assert stored["settings"] == {}
     finally:
         with contextlib.suppress(ProcessLookupError):
             os.killpg(server.pid, signal.SIGKILL)

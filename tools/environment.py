@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from . import wheels
+
 
 class SetupError(Exception):
     """Something that the user has to put right, in words for them."""
@@ -59,21 +61,21 @@ class Environment:
                     raise SetupError("Compiling failed. The error above says where.")
                 (self.folder / "compiled").write_text(wanted)
 
-    def prepare_instructor(self) -> None:
-        """Add nbgrader, which learners do not need, to a prepared environment."""
+    def add(self, extra: str) -> None:
+        """Add requirements-`extra`.txt, which learners do not need, to a prepared environment."""
         with self._alone():
-            wanted = self._digest([self.root / "requirements-instructor.txt"])
-            if self._stamp("instructor") == wanted:
+            wanted = self._digest(sorted(self.root.glob("requirements*.txt")))  # they nest
+            if self._stamp(f"added-{extra}") == wanted:
                 return
-            say("Installing nbgrader, for the assignments' tests ...")
+            say(f"Installing requirements-{extra}.txt (once) ...")
             server = self.folder / "etc/jupyter/jupyter_server_config.d/nbgrader.json"
             theirs = server.exists()
-            self._pip("requirements-instructor.txt")
-            if not theirs:  # this JupyterLab is the learner's too, so it gets no new menus
+            self._pip(f"requirements-{extra}.txt")
+            if not theirs:  # this JupyterLab is the learner's too, so it gets no nbgrader menus
                 server.unlink(missing_ok=True)
                 menus = self.folder / "share/jupyter/labextensions/@jupyter/nbgrader"
                 shutil.rmtree(menus, ignore_errors=True)
-            (self.folder / "instructor").write_text(wanted)
+            (self.folder / f"added-{extra}").write_text(wanted)
 
     def _install(self) -> None:
         ours = self._mark.exists() or not any(self.folder.glob("*"))
@@ -86,20 +88,23 @@ class Environment:
                     "did not make it, and leaves it alone: rename or delete it, and try again."
                 )
             self._create()
-        for stamp in ("installed", "compiled", "instructor"):
+        for stamp in ("installed", "compiled", *self.folder.glob("added-*")):
             (self.folder / stamp).unlink(missing_ok=True)
         say("Installing NumPy, numba, JupyterLab and the rest (a few minutes, once) ...")
         self._pip("requirements.txt")
 
     def _pip(self, requirements: str) -> None:
-        pip = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+        pip = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--prefer-binary")
         if self.run(*pip, "-r", requirements):
             raise SetupError(
-                "The installation failed, and pip's message is above. Check the network and the "
-                "free disk space, and run the same command again."
+                "The installation failed, and pip's message is above. If pip found no version of "
+                "a package, or could not build one, see docs/running.md for the systems that have "
+                "wheels. Otherwise check the network and the free disk space, and try again."
             )
 
     def _create(self) -> None:
+        if advice := wheels.advice():
+            raise SetupError(advice)
         if Path(sys.prefix).resolve() == self.folder.resolve():
             raise SetupError(
                 "The environment has to be rebuilt, but this Python belongs to it. "

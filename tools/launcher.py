@@ -1,4 +1,4 @@
-"""The three commands of run.py."""
+"""The commands of run.py."""
 
 import os
 import signal
@@ -9,26 +9,44 @@ from pathlib import Path
 from .environment import Environment, SetupError, say
 
 ROOT = Path(__file__).resolve().parent.parent
+LAB_DEFAULTS = ROOT / "lindyna_edu/commands/jupyter"  # commands/lab.py says why
+# A notebook's cells share a kernel, so a file stays with one worker. conftest.py orders the files.
+PARALLEL = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", "--no-loadscope-reorder")
+
+
+def _hand_over(command: list[str], folder: Path, variables: dict[str, str]) -> int:
+    """Wait for a program that has its own answer to Ctrl-C."""
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.call(command, cwd=folder, env=variables)
 
 
 def lab(environment: Environment, arguments: list[str]) -> int:
     say("Opening JupyterLab. Press Ctrl-C twice here to stop it.")
     command = environment.command("-m", "jupyterlab", "notebooks/00_start_here.ipynb")
-    # Ctrl-C is for JupyterLab, which asks before it stops. We just wait for it.
-    signal.signal(signal.SIGINT, lambda *_: None)
-    command += [f"--ServerApp.root_dir={ROOT}", *arguments]
+    command.append(f"--ServerApp.root_dir={ROOT}")
     if os.name != "nt" and os.geteuid() == 0:
         command.append("--allow-root")  # as in most containers
-    return subprocess.call(command, cwd=ROOT, env=environment.variables())
+    variables = environment.variables()
+    folders = [variables.get("JUPYTER_CONFIG_PATH"), str(LAB_DEFAULTS)]
+    variables["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, folders))
+    return _hand_over([*command, *arguments], ROOT, variables)
+
+
+def site(environment: Environment, arguments: list[str]) -> int:
+    environment.add("site")
+    # In the caller's folder, since the arguments may be relative paths.
+    command = environment.command("-P", "-m", "tools.site", *arguments)
+    return _hand_over(command, Path.cwd(), environment.variables() | {"PYTHONPATH": str(ROOT)})
 
 
 def test(environment: Environment, arguments: list[str]) -> int:
-    environment.prepare_instructor()
+    environment.add("test")
+    environment.add("site")
     steps = [
         ["ruff", "check", "."],
         ["ruff", "format", "--check", "."],
         ["mypy"],
-        ["pytest", *arguments],
+        ["pytest", *PARALLEL, *arguments],
     ]
     failed = []
     for step in steps:
@@ -46,7 +64,7 @@ def refresh(environment: Environment, arguments: list[str]) -> int:
     )
 
 
-COMMANDS = {"lab": lab, "test": test, "refresh": refresh}
+COMMANDS = {"lab": lab, "test": test, "refresh": refresh, "site": site}
 
 
 def main(arguments: list[str], usage: str) -> int:

@@ -1,5 +1,6 @@
 """Run notebooks and save their outputs, in a form that reads well without a kernel."""
 
+import asyncio
 import os
 import sys
 import time
@@ -25,7 +26,9 @@ def refresh(path: Path) -> None:
         record_timing=False,
         coalesce_streams=True,
     )
-    client.execute(env={**os.environ, "LINDYNA_PROGRESS": "0"})
+    # pyzmq cannot use Windows's default loop, and warns of it.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(client.async_execute(env={**os.environ, "LINDYNA_PROGRESS": "0"}))
 
     notebook.metadata.pop("widgets", None)
     notebook.metadata.language_info.pop("version", None)

@@ -20,6 +20,9 @@ from ..course import State
 from ..errors import CommandError
 
 DEFAULT = "lindyna-course"
+# Defaults that the user's own settings override. JupyterLab's question about news would cover the
+# first picture.
+_LAB_DEFAULTS = Path(__file__).with_name("jupyter")
 # What a session would otherwise keep in the home folder.
 _KEPT_AT_HOME = (
     "IPYTHONDIR",
@@ -117,4 +120,5 @@ def _variables() -> dict[str, str]:
         defaults |= {name: str(spare / name.lower()) for name in _KEPT_AT_HOME}
     # `!lindyna-edu` works in a cell, even if the environment was not activated.
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)])
-    return {**defaults, **os.environ, "PATH": path}
+    config = filter(None, [os.environ.get("JUPYTER_CONFIG_PATH"), str(_LAB_DEFAULTS)])
+    return {**defaults, **os.environ, "PATH": path, "JUPYTER_CONFIG_PATH": os.pathsep.join(config)}
