@@ -7,6 +7,7 @@ from .chain import FourMethods, Race, RandomPlanning, TDValues
 from .cliff import Cliff
 from .fixed_point import FixedPoint
 from .least_squares import PlanningToLSTD
+from .least_squares_control import LeastSquaresControl
 from .maze import MazeSweep
 from .model import ModelLearning
 from .sweep import Sweep
@@ -19,6 +20,7 @@ __all__ = [
     "Cliff",
     "FixedPoint",
     "FourMethods",
+    "LeastSquaresControl",
     "MazeSweep",
     "ModelLearning",
     "Panel",
