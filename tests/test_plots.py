@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lindyna_edu as ld
-from lindyna_edu import plots
+from lindyna_edu import panels, plots
 
 CODER = ld.TileCoder(ld.MountainCar.low, ld.MountainCar.high)
 
@@ -37,3 +37,33 @@ def test_a_surface_covers_only_the_states_that_were_visited():
     everywhere, some = heights(-np.ones(CODER.size)), heights(visited(3))
     assert 0 < len(some) < len(everywhere) / 2
     assert set(some) == set(everywhere) == {10}
+
+
+def texts(picture):
+    legends = [text for legend in picture.legends for text in legend.get_texts()]
+    return [text.get_text() for text in legends + [t for ax in picture.axes for t in ax.texts]]
+
+
+def test_the_chains_axes_follow_gamma_and_a_ghost_is_named_only_when_there_is_one():
+    panel = panels.TDValues()
+    assert panel.caption and not {"faint: previous setting", "best possible"} & set(
+        texts(panel.picture)
+    )
+    for gamma in (1, 0.5, 0):
+        result, (values, errors) = panel.set(gamma=gamma).result, panel.picture.axes
+        true, mean = ld.BoyanChain().true_values(gamma), result.curves["TD(0)"].mean
+        assert 0.7 < np.ptp(true) / np.ptp(values.get_ylim()) < 1
+        low, high = errors.get_ylim()
+        assert mean.min() / 15 < low < mean.min() and mean.max() < high < 4 * mean.max()
+        for text in values.texts:  # each tick's label says where it stands
+            assert float(text.get_text().replace("−", "-")) == text.get_position()[1]
+    assert {"faint: previous setting", "best possible"} <= set(texts(panel.picture))
+
+
+def test_lines_may_stop_short_or_be_levels_and_a_method_drawn_twice_can_be_told_apart():
+    ys = {"TD(0), one": [3, 2, 1], "TD(0), other": [5, 4], "true values": 2}
+    (ax,) = plots.lines([1, 10, 100], ys, "Heading", "x", "y", log="xy").axes
+    assert [list(line.get_ydata()) for line in ax.lines] == [[3, 2, 1], [5, 4], [2, 2, 2]]
+    assert ax.lines[0].get_color() != ax.lines[1].get_color() and ax.get_title() == "Heading"
+    with pytest.raises(ValueError, match="positive on a logarithmic axis"):
+        plots.lines([1, 2], {"a": [0, 1]}, "", "", "", log="y")

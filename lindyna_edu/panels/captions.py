@@ -40,6 +40,11 @@ def race(curves: Mapping[str, Curves]) -> str:
     )
 
 
+def joined(*sentences: str) -> str:
+    """The sentences that are not empty, in one caption."""
+    return " ".join(filter(None, sentences))
+
+
 def brief(value: float) -> str:
     """A number to two figures, or to the unit if it is in the hundreds or thousands."""
     return f"{value:,.0f}" if 10 <= abs(value) < 1e5 else f"{value:.2g}"

@@ -1,25 +1,39 @@
 """Learning curves on the Boyan chain, for chapters 00, 01, 02 and 05."""
 
 import functools
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from ..agents import TD0, DynaMG, DynaPWMA, DynaRandom
 from ..checks import Array
 from ..envs import BoyanChain, Episodes
 from ..experiments import RMSE, Curves, step_sizes
-from ..experiments.evaluation import agent_seed, curve_of
-from ..plots.chain import draw_values, value_axes
-from ..plots.curves import draw_curve, draw_ghost, mark_place, runs_note
-from ..plots.style import Picture, line_style, log_axis, title
+from ..experiments.comparison import agent_seed, curve_of
+from ..plots.chain import draw_true_values, draw_values, error_axes, value_axes
+from ..plots.curves import (
+    draw_curve,
+    draw_ghost,
+    mark_divergence,
+    mark_place,
+    note_ghost,
+    runs_note,
+)
+from ..plots.style import BLUE, Picture, line_style, log_axis, title
+from ..plots.ticks import draw_ticks
 from ..theory import LinearModel
 from . import captions, controls
 from .base import Job, Panel, Settings
+from .own import Mishap, OwnFunction, diverged
 
 CHAIN = BoyanChain()
-RUNS, EPISODES, TOP = 30, 100, 1000
+RUNS, EPISODES = 30, 100
+TOP = 3  # of a plot of errors, as a multiple of the error at the start
+_YOURS: dict[str, Any] = {"color": BLUE, "linewidth": 1.2, "zorder": 2.05}
 
 
 @functools.cache
@@ -29,8 +43,23 @@ def recorded(run: int) -> Episodes:
 
 
 @functools.cache
+def first_run() -> list[list[tuple[Array, float, Array]]]:
+    """The transitions of each episode of run 0, in the form that a learner's function takes."""
+    return [list(episode.steps()) for episode in CHAIN.episodes(EPISODES, 0)]
+
+
+@functools.cache
 def _good_model() -> LinearModel:
     return LinearModel.fit(*CHAIN.episodes(1000, RUNS, sparse=True).transitions)
+
+
+@dataclass(frozen=True)
+class OwnRun:
+    """The `values[episode, state]` that a learner's update gives, and why they stop, if they do."""
+
+    values: Array
+    diverged: bool = False
+    mishap: str = ""
 
 
 @dataclass(frozen=True)
@@ -42,6 +71,12 @@ class Comparison:
     gamma: float
     alpha: float
     floor: float
+    own: OwnRun | None = None
+
+    @property
+    def start(self) -> float:
+        """The error of θ = 0."""
+        return float(next(iter(self.curves.values())).values[0, 0])
 
 
 def _compare(
@@ -62,28 +97,33 @@ def _compare(
         yield (run + 1) / RUNS, Comparison(curves, values, gamma, alpha, floor)
 
 
-def _error_axes(ax: Axes) -> None:
-    log_axis(ax, "y", 0.01, TOP)
-    ax.set(xlim=(0, EPISODES), xlabel="episode", ylabel="RMS error")
-    title(ax, "Error")
+def _error_axes(ax: Axes, heading: str) -> None:
+    error_axes(ax)
+    ax.set(xlim=(0, EPISODES), xlabel="episode")
+    title(ax, heading)
 
 
 def _draw_errors(
-    ax: Axes, result: Comparison, ghost: Comparison | None, by_updates: bool = False
+    ax: Axes, result: Comparison, ghost: Comparison | None, depth: float, by_updates: bool = False
 ) -> None:
+    """The axis reaches down to the first error over `depth`, so that only γ moves it."""
+    draw_ticks(ax, result.start / depth, TOP * result.start)
     for name, curves in result.curves.items():
         if ghost:
             draw_ghost(ax, ghost.curves[name], name, by_updates)
         draw_curve(ax, curves, line_style(name), by_updates)
-    title(ax, runs_note(curves.runs).capitalize())
+    if not by_updates:
+        title(ax, f"Error: {runs_note(curves.runs)}")
+        if ghost:
+            note_ghost(ax)
 
 
 def _caption(result: Comparison) -> str:
     why = "With α above 1 an update can overshoot its target, and the errors feed on each other."
     if result.alpha <= 1:
         why = "A young model can make vectors grow, and planning with it multiplies the errors."
-    trouble = captions.trouble(result.curves, TOP, why)
-    return f"{captions.race(result.curves)} {trouble}".strip()
+    trouble = captions.trouble(result.curves, TOP * result.start, why)
+    return captions.joined(captions.race(result.curves), trouble)
 
 
 class _ValuesAndErrors(Panel):
@@ -91,18 +131,17 @@ class _ValuesAndErrors(Panel):
 
     views = ("episode",)
 
-    def _picture(self, alt: str, *key: str) -> Picture:
-        picture = Picture(alt)
+    def _picture(self, alt: str, height: float = 3.3) -> Picture:
+        picture = Picture(alt, height)
         self._left, self._right = picture.row(1, 1)
         value_axes(self._left, CHAIN)
         title(self._left, "Values")
-        _error_axes(self._right)
-        picture.key("true values", *key, "previous setting")
+        _error_axes(self._right, "Error")
         return picture
 
     def draw(self, s: Settings, result: Comparison, ghost: Comparison | None) -> str:
         episode = getattr(s, "episode", 10)
-        draw_values(self._left, CHAIN.true_values(result.gamma), "true values")
+        draw_true_values(self._left, CHAIN.true_values(result.gamma))
         for name, values in result.values.items():
             if episode < len(values):
                 draw_values(self._left, values[episode], name)
@@ -113,7 +152,7 @@ class _ValuesAndErrors(Panel):
                     0.03, height, note, transform=self._left.transAxes, backgroundcolor="white"
                 )
         title(self._left, f"One run's values after {captions.plural(episode, 'episode')}")
-        _draw_errors(self._right, result, ghost)
+        _draw_errors(self._right, result, ghost, depth=200)
         mark_place(self._right, episode)
         return _caption(result)
 
@@ -127,28 +166,92 @@ class Race(_ValuesAndErrors):
 
     def build(self) -> tuple[Picture, dict[str, Any]]:
         alt = "Values and errors of TD(0) and of Dyna-Random on the Boyan chain"
-        return self._picture(alt, TD0.name, DynaRandom.name), {"p": controls.p(5, 20)}
+        # Low, with its legend inside, so that all of it is on a laptop's first screen.
+        picture, names = self._picture(alt, 2.6), (TD0.name, DynaRandom.name, "true values")
+        key = [Line2D([], [], label=name, **line_style(name)) for name in names]
+        self._left.legend(handles=key, loc="lower left", frameon=False, fontsize=9.5)
+        return picture, {"p": controls.p(5, 20)}
 
     def compute(self, s: Settings) -> Job:
         return _compare((TD0, DynaRandom), gamma=1.0, alpha=0.3, p=s.p)
 
 
+def _own_runs(update: OwnFunction, gamma: float, alpha: float) -> Iterator[OwnRun]:
+    """The first run, by a learner's `td_update`, after each episode."""
+    theta, values = np.zeros(CHAIN.n_features), np.zeros((EPISODES + 1, CHAIN.n_states))
+    for done, episode in enumerate(first_run(), 1):
+        try:
+            with update.guarded():
+                for transition in episode:
+                    (theta,) = update(theta, *transition, gamma, alpha)
+        except Mishap as mishap:
+            yield OwnRun(values[:done], mishap=str(mishap))
+            return
+        if diverged(theta):
+            yield OwnRun(values[:done], diverged=True)
+            return
+        values[done] = CHAIN.feature_matrix @ theta
+        yield OwnRun(values[: done + 1])
+
+
+def _own_caption(own: OwnRun, librarys: Array) -> str:
+    if own.mishap:
+        return own.mishap
+    both = min(len(own.values), len(librarys))
+    same = np.isclose(own.values[:both], librarys[:both], rtol=1e-3, atol=1e-3).all(axis=1)
+    verdict = "matches the library's"
+    if not same.all():
+        verdict = f"parts from the library's in episode {same.argmin()}"
+    elif len(own.values) <= EPISODES and not own.diverged:
+        verdict += " so far"
+    return f"Your td_update {verdict}{', and diverged (✖)' if own.diverged else ''}."
+
+
 class TDValues(_ValuesAndErrors):
-    """TD(0)'s values and errors. Controls: alpha, gamma, episode."""
+    """TD(0)'s values and errors. Controls: alpha, gamma, episode.
+
+    With `update`, a learner's `td_update` makes the first run too, and is drawn beside them.
+    """
+
+    def __init__(self, *, update: Callable[..., Any] | None = None, **settings: Any) -> None:
+        phi, phi_next = CHAIN.features(7), CHAIN.features(5)
+        example = {"theta": -phi, "phi": phi, "reward": -3.0, "phi_next": phi_next}
+        example |= {"gamma": 1.0, "alpha": 0.5}
+        self._update = OwnFunction(update, "td_update", example, [phi.shape])
+        super().__init__(**settings)
 
     def build(self) -> tuple[Picture, dict[str, Any]]:
         alt = "The values that TD(0) has learned against the true ones, and its error by episode"
         alpha, gamma = controls.alpha(0.5, 0.01, 3.2), controls.gamma()
-        picture = self._picture(alt, TD0.name, "best possible")
+        picture, yours = self._picture(alt), Line2D([], [], label="yours, one run", **_YOURS)
+        picture.key("true values", TD0.name, *([yours] if self._update.written else []))
         return picture, {"alpha": alpha, "gamma": gamma, "episode": _episode(20)}
 
     def compute(self, s: Settings) -> Job:
-        return _compare((TD0,), s.gamma, s.alpha)
+        share = 0.3 if self._update.written else 1.0
+        for done, result in _compare((TD0,), s.gamma, s.alpha):
+            yield share * done, result
+        if self._update.written:
+            for own in _own_runs(self._update, s.gamma, s.alpha):
+                yield (
+                    share + (1 - share) * (len(own.values) - 1) / EPISODES,
+                    replace(result, own=own),
+                )
 
     def draw(self, s: Settings, result: Comparison, ghost: Comparison | None) -> str:
-        self._right.axhline(result.floor, **line_style("best possible"))
-        floor = "0" if result.floor < 1e-9 else captions.brief(result.floor)
-        return f"{super().draw(s, result, ghost)} The best possible error is {floor}."
+        caption = super().draw(s, result, ghost)
+        if result.floor > 1.6 * self._right.get_ylim()[0]:
+            self._right.axhline(result.floor, **line_style("best possible"))
+            self._right.text(99, result.floor / 1.5, "best possible", ha="right", fontsize=8.5)
+        if not (own := result.own):
+            return captions.joined(caption, self._update.stand_in)
+        if s.episode < len(own.values):
+            self._left.plot(own.values[s.episode], **_YOURS)
+        errors = np.sqrt(np.mean((own.values - CHAIN.true_values(result.gamma)) ** 2, axis=1))
+        self._right.plot(errors, **_YOURS)
+        if own.diverged:
+            mark_divergence(self._right, np.flatnonzero(errors < TOP * result.start)[-1], BLUE)
+        return captions.joined(_own_caption(own, result.values[TD0.name]), caption)
 
 
 class RandomPlanning(_ValuesAndErrors):
@@ -156,7 +259,9 @@ class RandomPlanning(_ValuesAndErrors):
 
     def build(self) -> tuple[Picture, dict[str, Any]]:
         alt = "Values and errors of Algorithm 1 and of TD(0), on the same episodes"
-        return self._picture(alt, TD0.name, DynaRandom.name), {
+        picture = self._picture(alt)
+        picture.key("true values", TD0.name, DynaRandom.name)
+        return picture, {
             "p": controls.p(1, 20),
             "gamma": controls.gamma(),
             "alpha": controls.alpha(0.32, 0.01, 3.2),
@@ -175,11 +280,11 @@ class FourMethods(Panel):
     def build(self) -> tuple[Picture, dict[str, Any]]:
         picture = Picture("The errors of four methods, by episode and by updates of the weights")
         self._left, self._right = picture.row(1, 1)
-        _error_axes(self._left)
-        _error_axes(self._right)
+        _error_axes(self._left, "Error")
+        _error_axes(self._right, "The same runs, by the work done")
         log_axis(self._right, "x", 50, 2e6)
         self._right.set_xlabel("updates of θ: real steps plus backups")
-        picture.key(*(kind.name for kind in self.KINDS), "previous setting")
+        picture.key(*(kind.name for kind in self.KINDS))
         return picture, {
             "p": controls.p(1, 10),
             "gamma": controls.gamma(),
@@ -192,7 +297,6 @@ class FourMethods(Panel):
         return _compare(self.KINDS, s.gamma, s.alpha, N0=100, p=s.p, **fixed)
 
     def draw(self, s: Settings, result: Comparison, ghost: Comparison | None) -> str:
-        _draw_errors(self._left, result, ghost)
-        _draw_errors(self._right, result, ghost, by_updates=True)
-        title(self._right, "The same runs, by update")
+        _draw_errors(self._left, result, ghost, depth=1000)
+        _draw_errors(self._right, result, ghost, depth=1000, by_updates=True)
         return _caption(result)

@@ -1,5 +1,6 @@
 """Planning with two features, for chapter 03."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,13 +9,15 @@ from matplotlib.lines import Line2D
 
 from ..checks import Array
 from ..plots import plane
-from ..plots.curves import mark_divergence
+from ..plots.curves import mark_divergence, note_ghost
 from ..plots.style import BLUE, GREEN, Picture, line_style, log_axis, title
 from ..theory import LinearModel, numerical_radius, plan
 from . import captions, controls
 from .base import Job, Panel, Settings
+from .own import Mishap, OwnFunction, diverged
 
 UPDATES, START = 100_000, (4.0, 3.0)
+_FAR, _SLICE = 100, 1000  # the top of the plot of distances, and a learner's updates at a time
 # Each μ is a list of vectors, all equally likely.
 _MUS = {
     "unit vectors": [(1, 0), (0, 1)],
@@ -24,7 +27,7 @@ _MUS = {
 }
 _RULES = {"TD": "td", "residual gradient": "residual"}
 # A path is drawn in full at first, and ever more thinly.
-_DRAWN = np.unique(np.geomspace(1, UPDATES, 2500).astype(int))
+_DRAWN = np.unique(np.geomspace(1, UPDATES, 2500).round().astype(int))
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Path:
     radius: float
     drift: Array
     normals: Array
+    mishap: str = ""
 
     @property
     def distances(self) -> Array:
@@ -45,11 +49,48 @@ class Path:
         return np.hypot(*(self.thetas - self.target).T)
 
 
+# The fraction done, θ after each update, whether it diverged, and any mishap.
+_Progress = Iterator[tuple[float, Array, bool, str]]
+
+
+def _librarys(model: LinearModel, phis: Array, s: Settings) -> _Progress:
+    path = plan(model, phis, gamma=s.gamma, alpha=s.alpha, rule=_RULES[s.rule], theta=START)
+    yield 1.0, path.thetas, path.diverged, ""
+
+
+def _learners(update: OwnFunction, model: LinearModel, phis: Array, s: Settings) -> _Progress:
+    theta, thetas, done = np.array(START), np.empty_like(phis), 0
+    rewards, next_phis = phis @ model.b, phis @ model.F.T
+    while done < UPDATES:
+        rows, k = range(done, done + _SLICE), done
+        try:
+            with update.guarded():
+                for k in rows:
+                    (theta,) = update(theta, phis[k], rewards[k], next_phis[k], s.gamma, s.alpha)
+                    thetas[k] = theta
+        except Mishap as mishap:
+            yield 1.0, thetas[:k], False, str(mishap)
+            return
+        if diverged(thetas[rows]):
+            yield 1.0, thetas[: next(k for k in rows if diverged(thetas[k]))], True, ""
+            return
+        done += _SLICE
+        yield done / UPDATES, thetas[:done], False, ""
+
+
 class FixedPoint(Panel):
     """θ's path for F = [[0.5, 0], [c, 0.5]], b = (1, −1).
 
-    Controls: gamma, alpha, c, mu, rule, seed.
+    Controls: gamma, alpha, c, mu, rule, seed. With `update`, a learner's `residual_update` is the
+    rule "residual gradient".
     """
+
+    def __init__(self, *, update: Callable[..., Any] | None = None, **settings: Any) -> None:
+        phi, phi_next = np.eye(2)
+        example = {"theta": np.array(START), "phi": phi, "reward": 1.0, "phi_next": phi_next}
+        example |= {"gamma": 0.9, "alpha": 0.1}
+        self._update = OwnFunction(update, "residual_update", example, [(2,)])
+        super().__init__(**settings)
 
     def build(self) -> tuple[Picture, dict[str, Any]]:
         picture = Picture("The path of θ in the plane, and its distance from the fixed point", 3.6)
@@ -57,13 +98,14 @@ class FixedPoint(Panel):
         self._plane.set(xlim=(-11, 8), ylim=(-6, 5), xlabel="θ(0)", ylabel="θ(1)")
         self._plane.set_xticks(range(-10, 6, 5))
         log_axis(self._distance, "x", 1, UPDATES)
-        log_axis(self._distance, "y", 1e-4, 1e4)
+        log_axis(self._distance, "y", 1e-4, _FAR)
         self._distance.set(xlabel="planning updates", ylabel="distance")
+        plane.draw_start(self._plane, np.array(START))
         title(self._plane, "Path")
         title(self._distance, "Distance from the fixed point")
         zero = Line2D([], [], color=GREEN, linewidth=1, linestyle="--", label="δ = 0 for one φ")
         drift = Line2D([], [], color="#C8C8C8", marker=">", markersize=5, label="average update")
-        picture.key("planning", plane.fixed_point_key(), zero, drift, "previous setting")
+        picture.key("planning", plane.start_key(), plane.fixed_point_key(), zero, drift)
         return picture, {
             "gamma": controls.gamma(0.9),
             "alpha": controls.alpha(0.1, 0.01, 10),
@@ -76,13 +118,18 @@ class FixedPoint(Panel):
     def compute(self, s: Settings) -> Job:
         model, mu = LinearModel([[0.5, 0], [s.c, 0.5]], [1, -1]), np.array(_MUS[s.mu], dtype=float)
         phis = mu[np.random.default_rng(s.seed).integers(len(mu), size=UPDATES)]
-        path = plan(model, phis, gamma=s.gamma, alpha=s.alpha, rule=_RULES[s.rule], theta=START)
-        updates = np.concatenate([[0], _DRAWN[len(path.thetas) >= _DRAWN]])
-        thetas = np.vstack([START, path.thetas])[updates]
         normals = mu - s.gamma * mu @ model.F.T
         drift = (mu if s.rule == "TD" else normals).T @ normals / len(mu)
         target, radius = model.fixed_point(s.gamma), numerical_radius(model.F)
-        yield 1.0, Path(updates, thetas, path.diverged, target, radius, drift, normals)
+        work = (
+            _learners(self._update, model, phis, s)
+            if self._is_live(s)
+            else _librarys(model, phis, s)
+        )
+        for done, thetas, lost, mishap in work:
+            updates = np.concatenate([[0], _DRAWN[len(thetas) >= _DRAWN]])
+            drawn = np.vstack([START, thetas[updates[1:] - 1]])
+            yield done, Path(updates, drawn, lost, target, radius, drift, normals, mishap)
 
     def draw(self, s: Settings, result: Path, ghost: Path | None) -> str:
         plane.draw_drift(self._plane, result.drift, result.target)
@@ -94,23 +141,32 @@ class FixedPoint(Panel):
                 self._distance.plot(
                     path.updates[1:], path.distances[1:] + 1e-12, **line_style(name)
                 )
-        self._plane.plot(*START, "o", color=BLUE)
+        if ghost:
+            note_ghost(self._distance)
         plane.draw_fixed_point(self._plane, result.target)
         if result.diverged:
-            mark_divergence(self._distance, result.updates[result.distances < 1e4][-1], BLUE)
+            mark_divergence(self._distance, result.updates[result.distances < _FAR][-1], BLUE)
         bound = s.gamma * result.radius
-        title(self._plane, f"γ·r(F) = {bound:.3g}, " + ("below 1" if bound < 1 else "not below 1"))
-        return self._verdict(s, result)
+        title(
+            self._plane,
+            f"{'Your' if self._is_live(s) else 'The'} path of θ, with γ·r(F) = {bound:.3g}",
+        )
+        stand_in = "" if s.rule == "TD" else self._update.stand_in
+        return captions.joined(result.mishap or self._verdict(s, result), stand_in)
 
-    @staticmethod
-    def _verdict(s: Settings, path: Path) -> str:
+    def _is_live(self, s: Settings) -> bool:
+        return self._update.written and s.rule != "TD"
+
+    def _verdict(self, s: Settings, path: Path) -> str:
         x, y = path.target
         where = f"The fixed point is ({x:.2f}, {y:.2f}).".replace("-", "−")
         distance = path.distances[-1]
         if path.diverged or distance > 10 * path.distances[0]:
             what = "θ diverged (✖)." if path.diverged else "θ is far off, and not settling."
-            if np.linalg.eigvals(path.drift).real.min() < -1e-12:
-                why = "The average update leads away from the fixed point, so no α would help."
+            if self._is_live(s) and s.alpha * (path.normals**2).sum(axis=1).max() < 2:
+                why = "Equation (2) would not do that at this α: ask check about your function."
+            elif np.linalg.eigvals(path.drift).real.min() < -1e-12:
+                why = "The average update itself leads away from the fixed point."
             else:
                 why = "The average update is sound, but the single steps overshoot: α is too large."
             return f"{where} {what} {why}"
@@ -118,4 +174,5 @@ class FixedPoint(Panel):
             return f"{where} θ has reached it."
         if len(path.normals) == 1:
             return f"{where} θ does not reach it: one vector cannot determine two weights."
-        return f"{where} After {UPDATES:,} updates θ is still {captions.brief(distance)} away."
+        gap = captions.brief(distance)
+        return f"{where} After {path.updates[-1]:,} updates θ is still {gap} away."

@@ -8,9 +8,10 @@ import numpy as np
 
 from ..checks import Array
 from ..errors import RankWarning
-from ..plots.chain import draw_values, value_axes
-from ..plots.curves import mark_divergence, mark_place
+from ..plots.chain import draw_true_values, draw_values, error_axes, value_axes
+from ..plots.curves import mark_divergence, mark_place, note_ghost
 from ..plots.style import BLUE, Picture, line_style, log_axis, title
+from ..plots.ticks import draw_ticks
 from ..theory import LinearModel, lstd, plan
 from . import captions, controls
 from .base import Job, Panel, Settings
@@ -35,6 +36,7 @@ class Approach:
     true: Array
     rank: int
     growth: float  # the largest real part of an eigenvalue of γF
+    ended: bool = True  # whether the data hold the end of an episode
 
     @property
     def gaps(self) -> Array:
@@ -53,15 +55,15 @@ class PlanningToLSTD(Panel):
         )
         self._values, self._gap, self._error = picture.row(1.15, 1, 1)
         value_axes(self._values, CHAIN)
-        log_axis(self._gap, "y", 1e-8, 1e4)
-        log_axis(self._error, "y", 0.01, 1e3)
+        log_axis(self._gap, "y", 1e-8, 1e3)
+        error_axes(self._error)
         for ax, label in ((self._gap, "RMS difference"), (self._error, "RMS error")):
             ax.set(xlim=(0, UPDATES), xlabel="planning updates", ylabel=label)
             ax.set_xticks((0, 5000, UPDATES), ("0", "5,000", "10,000"))
         title(self._values, "Values")
         title(self._gap, "Planning against LSTD")
         title(self._error, "Both against the truth")
-        picture.key("true values", "LSTD", "planning", "previous setting")
+        picture.key("true values", "LSTD", "planning")
         amounts = (10, 20, 40, 70, 100, 200, 500, 1000, 2000, 6000)
         updates = controls.whole("updates", "planning updates so far", 1000, 0, UPDATES)
         updates.step = 100
@@ -86,29 +88,35 @@ class PlanningToLSTD(Panel):
         updates, true = _EVERY * np.arange(len(planned), dtype=float), CHAIN.true_values(s.gamma)
         rank = int(np.linalg.matrix_rank((phis.T @ phis).toarray()))
         growth = s.gamma * float(np.linalg.eigvals(model.F).real.max())
-        yield 1.0, Approach(updates, planned, path.diverged, Phi @ theta, true, rank, growth)
+        ended = bool(s.transitions >= data.ends[0])
+        yield 1.0, Approach(updates, planned, path.diverged, Phi @ theta, true, rank, growth, ended)
 
     def draw(self, s: Settings, result: Approach, ghost: Approach | None) -> str:
         k = min(s.updates // _EVERY, len(result.planned) - 1)
         draw_values(self._values, result.lstd, "LSTD")
-        draw_values(self._values, result.true, "true values")
+        draw_true_values(self._values, result.true)
         draw_values(self._values, result.planned[k], "planning")
-        title(self._values, f"After {k * _EVERY:,} updates")
+        title(self._values, f"Values after {k * _EVERY:,} updates")
         error = float(_rms(result.lstd - result.true))
+        start = float(_rms(result.true))
+        draw_ticks(self._error, min(start / 500, error / 2), 2 * start)
+        if ghost:
+            note_ghost(self._gap)
         self._error.axhline(error, **line_style("LSTD"))
         for run, name in ((ghost, "previous setting"), (result, "planning")):
             if run:
                 self._gap.plot(run.updates, run.gaps + 1e-12, **line_style(name))
                 self._error.plot(run.updates, _rms(run.planned - run.true), **line_style(name))
-        for ax in (self._gap, self._error):
+        for ax, line in (
+            (self._gap, result.gaps),
+            (self._error, _rms(result.planned - result.true)),
+        ):
             mark_place(ax, s.updates)
             if result.diverged:
-                mark_divergence(ax, result.updates[-1], BLUE)
+                mark_divergence(ax, result.updates[line < ax.get_ylim()[1]].max(initial=0), BLUE)
 
-        full = result.rank == CHAIN.n_features
-        rank = (
-            f"C has rank {result.rank} of 25, so Theorem 3.3 {'applies' if full else 'is silent'}."
-        )
+        rank = f"C has rank {result.rank} of 25"
+        rank += "." if result.ended else ", and no episode has ended in these data."
         gap = "less than 10⁻⁸" if result.gaps[-1] < 1e-8 else captions.brief(result.gaps[-1])
         ending = f"Planning ends {gap} away from LSTD."
         if result.diverged or result.growth > 1 - 1e-6:

@@ -1,6 +1,6 @@
 """The model of the Boyan chain while it is learned, for chapter 02."""
 
-import contextlib
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,15 +10,17 @@ from ..agents import DynaRandom
 from ..checks import Array
 from ..errors import DivergenceError
 from ..plots.chain import draw_matrix, matrix_axes
-from ..plots.curves import mark_divergence
+from ..plots.curves import mark_divergence, note_ghost
 from ..plots.style import BLUE, Picture, line_style, title
 from ..theory import LinearModel
 from . import captions, controls
 from .base import Job, Panel, Settings
-from .chain import CHAIN, EPISODES, recorded
+from .chain import CHAIN, EPISODES, first_run, recorded
+from .own import Mishap, OwnFunction, diverged
 
 _STEPS = 90
 _REAL = {"color": "#E0B080", "linewidth": 1.0}
+_BLANK = LinearModel(np.zeros((CHAIN.n_features, CHAIN.n_features)), np.zeros(CHAIN.n_features))
 
 
 def _imagine(model: LinearModel) -> Array:
@@ -30,10 +32,46 @@ def _imagine(model: LinearModel) -> Array:
     return np.array(places)
 
 
+class _Models(list[LinearModel]):
+    """The model after each episode, and why there are no more, if they stop short."""
+
+    diverged, mishap = False, ""
+
+
+def _librarys(alpha: float) -> Iterator[LinearModel]:
+    # With alpha=0 only the model learns, so that a divergence here is the model's own.
+    agent = DynaRandom(CHAIN.n_features, gamma=1, alpha=0, alpha_model=alpha, p=0)
+    data = recorded(0)
+    phis, next_phis = data.phis.toarray(), data.next_phis.toarray()
+    for rows in map(slice, data.ends - data.lengths, data.ends):
+        agent.learn(phis[rows], data.rewards[rows], next_phis[rows])
+        yield agent.model
+
+
+def _learners(update: OwnFunction, alpha: float) -> Iterator[LinearModel]:
+    F, b = _BLANK.F, _BLANK.b
+    for episode in first_run():
+        with update.guarded():
+            for transition in episode:
+                F, b = update(F, b, *transition, alpha)
+        if diverged(F, b):
+            raise DivergenceError("the learner's model diverged")
+        yield LinearModel(F, b)
+
+
 class ModelLearning(Panel):
-    """F, b and an imagined episode. Controls: alpha, episode. `result[e]` is the model after e."""
+    """F, b and an imagined episode. Controls: alpha, episode. `result[e]` is the model after e.
+
+    With `update`, a learner's `model_update` does the learning.
+    """
 
     views = ("episode",)
+
+    def __init__(self, *, update: Callable[..., Any] | None = None, **settings: Any) -> None:
+        F, b, phi, phi_next = _BLANK.F, _BLANK.b, CHAIN.features(7), CHAIN.features(5)
+        example = {"F": F, "b": b, "phi": phi, "reward": -3.0, "phi_next": phi_next, "alpha": 0.1}
+        self._update = OwnFunction(update, "model_update", example, [F.shape, b.shape])
+        super().__init__(**settings)
 
     def build(self) -> tuple[Picture, dict[str, Any]]:
         picture = Picture("The learned F and b of the Boyan chain, and an episode imagined by them")
@@ -42,49 +80,58 @@ class ModelLearning(Panel):
         self._b.set(xlim=(-1, CHAIN.n_features), ylim=(-4.5, 0.5), xlabel="j: feature now")
         self._b.set_ylabel("predicted reward")
         self._b.axhline(0, color="black", linewidth=0.8)
-        title(self._b, "b")
+        title(self._b, "b, the rewards")
         for episode in recorded(1)[:8]:
             self._path.plot([*episode.phis @ CHAIN.anchors, 0], **_REAL)  # type: ignore[arg-type]
         self._path.set(xlim=(0, _STEPS), ylim=(-10, 120), xlabel="step", ylabel="state")
         title(self._path, "An imagined episode")
         imagined = Line2D([], [], label="imagined", **line_style("planning"))
-        picture.key(imagined, Line2D([], [], label="8 real episodes", **_REAL), "previous setting")  # type: ignore[arg-type]
+        picture.key(imagined, Line2D([], [], label="8 real episodes", **_REAL))  # type: ignore[arg-type]
         episode = controls.whole("episode", "episodes learned from", 10, 0, EPISODES)
         self.players["episode"] = controls.player(episode, interval=150)
         return picture, {"alpha": controls.alpha(0.1, 0.01, 3.2), "episode": episode}
 
     def compute(self, s: Settings) -> Job:
-        # With alpha=0 only the model learns, so that a divergence here is the model's own.
-        agent = DynaRandom(CHAIN.n_features, gamma=1, alpha=0, alpha_model=s.alpha, p=0)
-        models, data = [agent.model], recorded(0)
-        phis, next_phis = data.phis.toarray(), data.next_phis.toarray()
-        with contextlib.suppress(DivergenceError):
-            for rows in map(slice, data.ends - data.lengths, data.ends):
-                agent.learn(phis[rows], data.rewards[rows], next_phis[rows])
-                models.append(agent.model)
+        models, live = _Models([_BLANK]), self._update.written
+        try:
+            for model in _learners(self._update, s.alpha) if live else _librarys(s.alpha):
+                models.append(model)
+                if live:
+                    yield (len(models) - 1) / EPISODES, models
+        except DivergenceError:
+            models.diverged = True
+        except Mishap as mishap:
+            models.mishap = str(mishap)
         yield 1.0, models
 
-    def draw(self, s: Settings, result: list[LinearModel], ghost: list[LinearModel] | None) -> str:
+    def draw(self, s: Settings, result: _Models, ghost: _Models | None) -> str:
         shown = min(s.episode, len(result) - 1)
-        model = result[shown]
+        model, whose = result[shown], "Your " if self._update.written else ""
         draw_matrix(self._F, model.F)
-        title(self._F, f"F after {captions.plural(shown, 'episode')}")
+        title(self._F, f"{whose}F after {captions.plural(shown, 'episode')}")
         self._b.vlines(range(CHAIN.n_features), 0, model.b, color=BLUE, linewidth=3)
         if ghost and s.episode < len(ghost):
             self._path.plot(_imagine(ghost[s.episode]), **line_style("previous setting"))
+            note_ghost(self._path)
         self._path.plot(_imagine(model), **line_style("planning"))
-        if len(result) <= EPISODES:
+        if result.diverged:
             mark_divergence(self._path, 0, BLUE)
-            return (
-                f"The model diverged (✖) in episode {len(result)}. Once α‖φ‖² is above 2, an "
-                "update overshoots so far that the new error is larger than the old one."
-            )
+        return captions.joined(self._verdict(s, result, model), self._update.stand_in)
+
+    @staticmethod
+    def _verdict(s: Settings, result: _Models, model: LinearModel) -> str:
+        if result.mishap:
+            return result.mishap
+        if result.diverged:
+            why = "A right update would not, at this α: ask check about yours."
+            if s.alpha > 1.9:
+                why = "Once α‖φ‖² is above 2, an update leaves a larger error than it found."
+            return f"The model diverged (✖) in episode {len(result)}. {why}"
         size = np.abs(np.linalg.eigvals(model.F)).max()
         fate = (
             "die out in the end" if size < 1 else "can grow without bound: this model is unstable"
         )
         return (
-            f"The middle column of F sums to {captions.brief(model.F[:, 12].sum())}; it would be 1 "
-            f"if the model lost none of φ. F's largest eigenvalue is {size:.3g} in size, so "
-            f"imagined vectors {fate}."
+            f"The middle column of F sums to {model.F[:, 12].sum():.2f}. "
+            f"F's largest eigenvalue is {size:.3g} in size, so imagined vectors {fate}."
         )

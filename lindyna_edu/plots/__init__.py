@@ -3,10 +3,12 @@
 from .car import car_episode, value_surface
 from .chain import chain_and_features
 from .curves import episode_lengths, learning_curves
-from .estimates import model_entries, value_estimates
+from .diagrams import dyna_loop, one_td_step, projected_targets, work_and_home
+from .driving import footprints, journeys, real_and_imagined, sum_of_maxima, two_rooms
+from .estimates import lines, model_entries, value_estimates
 from .grids import grid_values
 from .outcomes import along_episode, episode_rewards, errors_across_change
-from .plane import paths_in_the_plane, quadratic_forms
+from .plane import error_ellipses, paths_in_the_plane, quadratic_forms
 from .source import show_box
 from .style import Picture
 
@@ -15,15 +17,26 @@ __all__ = [
     "along_episode",
     "car_episode",
     "chain_and_features",
+    "dyna_loop",
     "episode_lengths",
     "episode_rewards",
+    "error_ellipses",
     "errors_across_change",
+    "footprints",
     "grid_values",
+    "journeys",
     "learning_curves",
+    "lines",
     "model_entries",
+    "one_td_step",
     "paths_in_the_plane",
+    "projected_targets",
     "quadratic_forms",
+    "real_and_imagined",
     "show_box",
+    "sum_of_maxima",
+    "two_rooms",
     "value_estimates",
     "value_surface",
+    "work_and_home",
 ]

@@ -10,6 +10,7 @@ from ..checks import Array
 from ..envs import BoyanChain
 from .graph import draw_arrow, draw_node
 from .style import BLUE, GREEN, ORANGE, PURPLE, Picture, line_style, title
+from .ticks import draw_ticks, keep_room
 
 MATRIX_COLOURS = ScalarMappable(Normalize(-1, 1), "RdBu")
 
@@ -18,7 +19,7 @@ def chain_and_features(env: BoyanChain) -> Picture:
     """The states and moves of a short chain, as in Figure 1, above its features."""
     checks.instance("env", env, BoyanChain)
     picture = Picture(
-        "The states and moves of the Boyan chain, above its tent-shaped features", 3.6
+        "The states and moves of the Boyan chain, above its tent-shaped features", 3.9
     )
     top, bottom = picture.grid(2, 1, heights=(1, 1.3))
     top.set(xlim=(-0.6, env.start + 0.6), ylim=(-1.1, 1.2))
@@ -32,6 +33,8 @@ def chain_and_features(env: BoyanChain) -> Picture:
         if s > 2:
             draw_arrow(top, (s, 0), (s - 2, 0), bend=0.6)
             top.text(s - 1, 0.85, "−3", ha="center", fontsize=9)
+    title(top, "The moves, and their rewards")
+    title(bottom, "The features of each state")
     top.text(0, -0.85, "end", ha="center")
     top.text(env.start, -0.85, "start", ha="center")
     for i, anchor in enumerate(env.anchors):
@@ -44,9 +47,21 @@ def chain_and_features(env: BoyanChain) -> Picture:
 
 
 def value_axes(ax: Axes, env: BoyanChain) -> None:
-    """Limits that hold the values at any γ."""
-    ax.set(xlim=(0, env.start), ylim=(-2.3 * env.start, 0.25 * env.start))
-    ax.set(xlabel="state", ylabel="value")
+    """Axes for a value at each state. `draw_true_values` gives them their range."""
+    ax.set(xlim=(0, env.start), xlabel="state", ylabel="value")
+    keep_room(ax, "−200")
+
+
+def draw_true_values(ax: Axes, values: Array) -> None:
+    """The true values, which fill the axes at any γ."""
+    draw_ticks(ax, 1.25 * values.min(), -0.08 * values.min())
+    draw_values(ax, values, "true values")
+
+
+def error_axes(ax: Axes) -> None:
+    """A logarithmic axis for the RMS error. `draw_ticks` gives it its range."""
+    ax.set(yscale="log", ylim=(1, 10), ylabel="RMS error")
+    keep_room(ax, "0.01")
 
 
 def draw_values(ax: Axes, values: Array, name: str) -> None:

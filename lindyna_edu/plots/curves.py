@@ -60,6 +60,13 @@ def draw_ghost(ax: Axes, curves: Curves, name: str, by_updates: bool = False) ->
     ax.plot(_places(curves, by_updates), curves.mean, color=line_style(name)["color"], **faint)  # type: ignore[arg-type]
 
 
+def note_ghost(ax: Axes, right: bool = True) -> None:
+    """Say what the faint lines are. A legend is painted once, and would say so with none there."""
+    x, side = (0.99, "right") if right else (0.02, "left")
+    look: dict[str, Any] = {"ha": side, "va": "top", "fontsize": 8.5, "color": "#666666"}
+    ax.text(x, 0.93, "faint: previous setting", transform=ax.transAxes, **look)
+
+
 def runs_note(runs: int) -> str:
     """What a curve of this many runs shows."""
     return "one run" if runs == 1 else f"mean of {runs} runs ± standard error"

@@ -3,27 +3,33 @@
 from collections.abc import Mapping
 
 import numpy as np
+from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from .. import checks
 from ..envs import BoyanChain
-from .style import BLUE, GREEN, ORANGE, PURPLE, Picture, line_style
+from .style import BLUE, GREEN, ORANGE, PURPLE, Picture, line_style, log_axis, round_ticks, title
 
 _COLOURS, _MARKERS = (ORANGE, GREEN, BLUE, PURPLE), "os^v"
 
 
-def value_estimates(chain: BoyanChain, thetas: Mapping[str, ArrayLike], gamma: float) -> Picture:
+def value_estimates(
+    chain: BoyanChain,
+    thetas: Mapping[str, ArrayLike],
+    gamma: float,
+    heading: str = "Estimated and true values",
+) -> Picture:
     """The values that some named weights give the states of Figure 1's chain, and the true ones.
 
-    Each θ has shape (chain.n_features,).
+    Each θ has shape (chain.n_features,). `heading` is a title that says what is shown.
     """
     if not all(isinstance(name, str) for name in checks.named("thetas", thetas, "its weights")):
         raise TypeError("thetas must map each name to its weights")
     true = checks.instance("chain", chain, BoyanChain).true_values(gamma)
     picture = Picture("Estimated and true values of the chain's states", 3.2)
     (ax,) = picture.row(1)
-    lines: list[Line2D] = []
+    drawn: list[Line2D] = []
     colours: list[str] = []
     for k, (name, theta) in enumerate(thetas.items()):
         weights = checks.array(f"thetas[{name!r}]", theta, (chain.n_features,))
@@ -32,10 +38,11 @@ def value_estimates(chain: BoyanChain, thetas: Mapping[str, ArrayLike], gamma: f
         if repeats := colours.count(style["color"]):  # another setting of the same method
             style.update(marker=_MARKERS[repeats % 4 - 1], markersize=6, markevery=(repeats, 8))
         colours.append(style["color"])
-        lines += ax.plot(values, label=name, **style)
-    lines += ax.plot(true, label="true values", **line_style("true values"))
+        drawn += ax.plot(values, label=name, **style)
+    drawn += ax.plot(true, label="true values", **line_style("true values"))
     ax.set(xlabel="state", ylabel="value", xlim=(0, chain.start))
-    picture.key(*lines)
+    title(ax, checks.instance("heading", heading, str))
+    picture.key(*drawn)
     return picture
 
 
@@ -47,11 +54,51 @@ def model_entries(history: ArrayLike, true: ArrayLike) -> Picture:
     Fs, target = checks.array("history", history, (None, 2, 2)), checks.array("true", true, (2, 2))
     picture = Picture("The entries of F while it is learned, and their true values", 3.2)
     (ax,) = picture.row(1)
-    lines = []
+    drawn = []
     for (i, j), colour, marker in zip(np.ndindex(2, 2), _COLOURS, _MARKERS, strict=True):
         marks = {"marker": marker, "markevery": max(1, len(Fs) // 12), "label": f"F[{i}, {j}]"}
-        lines += ax.plot(Fs[:, i, j], color=colour, linewidth=1.2, **marks)  # type: ignore[arg-type]
+        drawn += ax.plot(Fs[:, i, j], color=colour, linewidth=1.2, **marks)  # type: ignore[arg-type]
         ax.axhline(float(target[i, j]), color="black", linewidth=0.8, zorder=1)
     ax.set(xlabel="transitions", ylabel="entry of F", xlim=(0, max(1, len(Fs) - 1)))
-    picture.key(*lines, Line2D([], [], color="black", linewidth=0.8, label="true entries"))
+    title(ax, "The four entries of F, as they are learned")
+    picture.key(*drawn, Line2D([], [], color="black", linewidth=0.8, label="true entries"))
+    return picture
+
+
+def lines(
+    x: ArrayLike, ys: Mapping[str, ArrayLike], heading: str, xlabel: str, ylabel: str, log: str = ""
+) -> Picture:
+    """Named lines over one `x`, for a small experiment that is not in the paper.
+
+    `x` has shape (points,). Each y has that shape, or stops short of it, or is a single number,
+    drawn as a level. `log` names the logarithmic axes: "", "x", "y" or "xy".
+    """
+    across = checks.array("x", x, (None,))
+    for name, text in {"heading": heading, "xlabel": xlabel, "ylabel": ylabel}.items():
+        checks.instance(name, text, str)
+    checks.choice("log", log, ("", "x", "y", "xy"))
+    if len(set(across)) < 2 or ("x" in log and across.min() <= 0):
+        raise ValueError("x must have two or more values, all positive on a logarithmic axis")
+    picture = Picture(f"{heading}: {ylabel} against {xlabel}", 3.1)
+    (ax,) = picture.row(1)
+    drawn: list[Line2D] = []
+    for k, (name, y) in enumerate(checks.named("ys", ys, "its line").items()):
+        up = checks.array(f"ys[{name!r}]", y, (None,) if checks.ndim(y) else ())
+        up = up if checks.ndim(y) else np.broadcast_to(up, across.shape)
+        if not 2 <= len(up) <= len(across):
+            raise ValueError(f"ys[{name!r}] must have 2 to {len(across)} values, as x has")
+        if "y" in log and up.min() <= 0:
+            raise ValueError(f"ys[{name!r}] must be positive on a logarithmic axis")
+        style = line_style(str(name), k)
+        if any(line.get_color() == style["color"] for line in drawn):  # the same method again
+            style.update(color=tuple(0.55 * part for part in to_rgb(style["color"])), linestyle=":")
+        drawn += ax.plot(across[: len(up)], up, label=name, **style)
+    ax.set(xlabel=xlabel, ylabel=ylabel, xlim=(across.min(), across.max()))
+    if "x" in log:
+        log_axis(ax, "x", across.min(), across.max())
+    if "y" in log:
+        log_axis(ax, "y", ax.dataLim.ymin / 1.5, 1.5 * ax.dataLim.ymax)
+        round_ticks(ax)
+    title(ax, heading)
+    picture.key(*drawn)
     return picture

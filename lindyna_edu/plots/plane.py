@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import scipy.linalg
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
@@ -14,12 +15,23 @@ from ..checks import Array
 from .style import BLUE, GREEN, GREY, Picture, title
 
 STAR = {"marker": "*", "markersize": 15, "color": "black", "markeredgecolor": "white", "zorder": 6}
+_START: dict[str, Any] = {"marker": "o", "color": "black", "markerfacecolor": "white", "zorder": 5}
 _PATHS = BLUE, "#CC79A7", GREY  # planning's colour, and two that belong to no method
 
 
 def fixed_point_key(label: str = "fixed point") -> Line2D:
     """The legend's entry for the star."""
     return Line2D([], [], linestyle="", label=label, **STAR)  # type: ignore[arg-type]
+
+
+def start_key() -> Line2D:
+    """The legend's entry for the ring."""
+    return Line2D([], [], linestyle="", label="start", **_START)
+
+
+def draw_start(ax: Axes, theta: Array) -> None:
+    """A ring, which is the start of a path in every plot of the plane."""
+    ax.plot(*theta, markersize=8, **_START)
 
 
 def draw_fixed_point(ax: Axes, theta: Array) -> None:
@@ -56,11 +68,12 @@ def _stretches(F: Array) -> Array:
     return np.array([np.linalg.norm(np.linalg.matrix_power(F, t)[:, 0]) for t in range(11)])
 
 
-def quadratic_forms(matrices: Mapping[str, ArrayLike]) -> Picture:
+def quadratic_forms(matrices: Mapping[str, ArrayLike], gamma: float = 1.0) -> Picture:
     """xᵀFx around the unit circle, and the length of Fᵏe₀, for named matrices of shape (2, 2).
 
-    The peak of xᵀFx is the numerical radius of footnote 2.
+    The peak of xᵀFx is the numerical radius of footnote 2. Theorem 3.1 wants it below 1/`gamma`.
     """
+    limit = 1 / checks.number("gamma", gamma, 0.01, 1)
     checks.named("matrices", matrices, "a 2 by 2 matrix")
     picture = Picture(
         "x·Fx for each direction x, and how repeated steps of F stretch a vector", 3.1
@@ -75,13 +88,55 @@ def quadratic_forms(matrices: Mapping[str, ArrayLike]) -> Picture:
         colour, dashes = (GREY, BLUE, GREEN)[k % 3], ("--", "-", "-.")[k % 3]
         lines += left.plot(degrees, (x * (F @ x)).sum(axis=0), dashes, color=colour, label=name)
         right.plot(lengths, dashes, color=colour, marker="o", markersize=4)
-    left.axhline(1, color="black", linewidth=0.8)
+    left.axhline(limit, color="black", linewidth=0.8)
+    left.text(178, limit, f"safe below 1/γ = {limit:.3g}", ha="right", va="bottom", fontsize=9)
     left.set(xlabel="direction of x (of length 1), in degrees", ylabel="xᵀFx")
     left.set(xlim=(0, 180), xticks=range(0, 181, 45))
     right.set(xlabel="imagined steps from φ = (1, 0)", ylabel="length of φ")
     title(left, "One step: the peak is the numerical radius")
-    title(right, "Many steps")
+    title(right, "Many steps: the length of an imagined vector")
     picture.key(*lines)
+    return picture
+
+
+def _draw_descent(ax: Axes, C: Array, G: Array) -> None:
+    """Level curves of xᵀC⁻¹x, and the path of dx/dt = −CGᵀx from four points on the outermost."""
+    turn = np.linspace(0, 2 * np.pi, 161)
+    spread, axes = np.linalg.eigh(C)
+    rim = (axes * np.sqrt(spread / spread.max())) @ np.array([np.cos(turn), np.sin(turn)])
+    for size in (0.25, 0.5, 0.75, 1):
+        ax.plot(*(size * rim), color=GREY, linewidth=0.8)
+    drift = C @ G.T
+    step = scipy.linalg.expm(-0.04 * drift / max(np.abs(drift).max(), 1e-12))
+    paths = [rim[:, 20:160:40]]
+    for _ in range(600):
+        paths.append(np.clip(step @ paths[-1], -1e3, 1e3))
+    for path in np.transpose(paths, (2, 1, 0)):
+        ax.plot(*path, color=BLUE, linewidth=1.6)
+        draw_start(ax, path[:, 0])
+    draw_fixed_point(ax, np.zeros(2))
+    ax.set(xlim=(-1.5, 1.5), ylim=(-1.08, 1.08), aspect="equal", xticks=(-1, 0, 1))
+    ax.set(xlabel="error in θ(0)", ylabel="error in θ(1)", yticks=(-1, 0, 1))
+
+
+def error_ellipses(F: ArrayLike, gamma: float, mus: Mapping[str, ArrayLike]) -> Picture:
+    """Why Theorem 3.1 holds: the average path of the error x, over the ellipses of xᵀC⁻¹x.
+
+    F has shape (2, 2). Each named μ is a list of equally likely vectors, of shape (vectors, 2).
+    """
+    matrix = checks.no_overflow("F", checks.array("F", F, (2, 2)))
+    G = np.eye(2) - checks.discount(gamma) * matrix
+    checks.named("mus", mus, "an array of shape (vectors, 2)")
+    picture = Picture("Average paths of planning's error, crossing circles and ellipses", 3.9)
+    for ax, (name, mu) in zip(picture.row(*[1] * len(mus)), mus.items(), strict=True):
+        vectors = checks.no_overflow(f"mus[{name!r}]", checks.path(f"mus[{name!r}]", mu))
+        if np.linalg.matrix_rank(C := vectors.T @ vectors) < 2:
+            raise ValueError(f"mus[{name!r}] must span the plane, or C has no inverse")
+        _draw_descent(ax, C, G)
+        title(ax, f"Planning from {name}")
+    path = Line2D([], [], color=BLUE, label="average path of the error")
+    level = Line2D([], [], color=GREY, linewidth=0.8, label="equal xᵀC⁻¹x")
+    picture.key(start_key(), path, level, fixed_point_key())
     return picture
 
 
@@ -99,13 +154,14 @@ def paths_in_the_plane(paths: Mapping[str, ArrayLike], target: ArrayLike, label:
     for k, (name, path) in enumerate(paths.items()):
         points = checks.path(f"paths[{name!r}]", path)
         look: dict[str, Any] = {"color": _PATHS[k % 3], "linewidth": 0.8}
-        look.update(marker="os^"[k % 3], markevery=[-1], markersize=10, markeredgecolor="white")
+        look.update(marker="s^D"[k % 3], markevery=[-1], markersize=8, markeredgecolor="white")
         lines += whole.plot(*points.T, label=name, **look)
+        draw_start(whole, points[0])
         close.plot(*points[len(points) // 10 :].T, **look)
     for ax in (whole, close):
         draw_fixed_point(ax, star)
         ax.set(xlabel="θ(0)", ylabel="θ(1)")
-    title(whole, "All the updates; a marker shows the end")
+    title(whole, "Paths of θ, with a solid marker at the end")
     title(close, "The last nine tenths of the updates")
-    picture.key(*lines, fixed_point_key(label))
+    picture.key(*lines, start_key(), fixed_point_key(label))
     return picture

@@ -1,0 +1,151 @@
+"""The pictures that come before the formulas of chapters 00 to 04, with their pages' examples."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch
+
+from .. import checks
+from ..agents import TD0
+from ..envs import BoyanChain
+from .style import BLUE, GREEN, GREY, ORANGE, RED, Picture, line_style, title
+
+Point = tuple[float, float]
+
+
+def _box(ax: Axes, at: Point, text: str, colour: str, shape: str = "round,pad=0.6") -> None:
+    frame = {"boxstyle": shape, "facecolor": "white", "edgecolor": colour, "linewidth": 1.8}
+    ax.text(*at, text, ha="center", va="center", fontsize=10.5, bbox=frame)
+
+
+def _arrow(ax: Axes, start: Point, end: Point, colour: str, bend: float = 0) -> None:
+    arrow = FancyArrowPatch(start, end, arrowstyle="-|>", mutation_scale=14, shrinkA=0, shrinkB=0)
+    arrow.set(color=colour, linewidth=1.6, connectionstyle=f"arc3,rad={bend}", zorder=4)
+    ax.add_artist(arrow)
+
+
+def _say(ax: Axes, at: Point, text: str, colour: str = "black", side: str = "center") -> None:
+    ax.text(*at, text, ha=side, va="center", fontsize=10, color=colour)
+
+
+def dyna_loop(symbols: bool = False) -> Picture:
+    """The two ways from experience to values in Algorithm 1, in words or with its `symbols`."""
+    named = checks.flag("symbols", symbols)
+    picture = Picture(
+        "The Dyna loop: real steps teach the values and a model, and steps imagined by the model "
+        "teach the values too",
+        2.7,
+    )
+    (ax,) = picture.row(1)
+    ax.set(xlim=(0, 9), ylim=(0, 2.5))
+    ax.set_axis_off()
+    for at, words, symbol, colour in (
+        ((0.7, 1.9), "the world", "", "black"),
+        ((3.0, 1.9), "a real step", "\nφ, r, φ′", RED),
+        ((7.6, 1.9), "the values", "\nθ", "black"),
+        ((3.0, 0.45), "the model", "\nF, b", GREEN),
+        ((7.6, 0.45), "an imagined step", "\nφ, bᵀφ, Fφ", BLUE),
+    ):
+        _box(ax, at, words + symbol * named, colour)
+    gap = 0.37 if named else 0.27
+    _arrow(ax, (1.25, 1.9), (2.42, 1.9), GREY)
+    _arrow(ax, (3.6, 1.9), (7.02, 1.9), RED)
+    _arrow(ax, (3.0, 1.9 - gap), (3.0, 0.45 + gap), GREEN)
+    _arrow(ax, (3.58, 0.45), (6.76, 0.45), BLUE)
+    _arrow(ax, (7.6, 0.45 + gap), (7.6, 1.9 - gap), BLUE)
+    _say(ax, (5.3, 2.08), "1. learn, by TD(0)", RED)
+    _say(ax, (2.88, 1.17), "2. improve the model", GREEN, "right")
+    _say(ax, (5.2, 0.63), "3. plan: imagine p steps", BLUE)
+    _say(ax, (7.48, 1.17), "and learn from each, by TD(0)", BLUE, "right")
+    title(ax, "What Dyna does after every real step. TD(0) alone takes only the top road")
+    return picture
+
+
+def one_td_step() -> Picture:
+    """Equation (1) at work on the short chain: a step from state 7 to state 5, with α = 1."""
+    chain, theta = BoyanChain(4), np.array([0.0, -6, -6, -6])
+    agent = TD0(4, gamma=1, alpha=1)
+    agent.theta = theta
+    agent.observe(chain.features(7), -3, chain.features(5))
+    before, after = chain.feature_matrix @ theta, chain.feature_matrix @ agent.theta
+    target = -3 + before[5]
+    picture = Picture("One TD update pulls the estimate at state 7 towards its target", 3.2)
+    (ax,) = picture.row(1)
+    (old,) = ax.plot(before, color=GREY, marker="o", markevery=[5, 7], label="estimates before")
+    (new,) = ax.plot(after, label="estimates after", **line_style("TD(0)"))
+    ax.plot(7, target, "X", color="black", markersize=9)
+    _arrow(ax, (7, before[7]), (7, target + 0.3), "black")
+    _say(ax, (6.9, before[7] + 0.8), "from here", side="left")
+    _say(ax, (4.9, before[5] + 0.8), "to here", side="left")
+    _say(ax, (7.15, target + 0.75), "δ = −3", side="left")
+    _say(ax, (7, target - 0.95), "target: the reward, −3, plus the estimate at state 5, −6")
+    ax.set(xlim=(0, 13), ylim=(-10.8, 0.5), xticks=range(14), xlabel="state", ylabel="value")
+    title(ax, "One step, from state 7 to state 5")
+    picture.key(old, new)
+    return picture
+
+
+def work_and_home() -> Picture:
+    """A world of two states that is not in the paper, beside the F of its linear model."""
+    picture = Picture(
+        "Work leads to Work with chance 0.2 and Home with 0.8. Home leads to Work with chance 0.6 "
+        "and the end with 0.4. The arrows that leave a state fill its column of F",
+        2.5,
+    )
+    world, table = picture.row(2, 1)
+    world.set(xlim=(0, 6), ylim=(0, 2))
+    _box(world, (1.4, 1), "Work\nearn 5", BLUE, "circle,pad=0.5")
+    _box(world, (3.7, 1), "Home\npay 1", RED, "circle,pad=0.6")
+    _box(world, (5.5, 1), "end", GREY, "circle,pad=0.5")
+    for start, end, bend, colour, at, chance in (
+        ((1.05, 1.2), (1.05, 0.8), 2.2, BLUE, (0.38, 1), "0.2"),
+        ((1.75, 1.2), (3.35, 1.2), -0.3, BLUE, (2.55, 1.6), "0.8"),
+        ((3.35, 0.8), (1.75, 0.8), -0.3, RED, (2.55, 0.38), "0.6"),
+        ((4.12, 1), (5.25, 1), 0, GREY, (4.65, 1.15), "0.4"),
+    ):
+        _arrow(world, start, end, colour, bend)
+        _say(world, at, chance, colour)
+    table.set(xlim=(-1.3, 1.6), ylim=(1.9, -1.1))
+    for j, (name, colour, column) in enumerate(
+        (("Work", BLUE, (0.2, 0.8)), ("Home", RED, (0.6, 0)))
+    ):
+        _say(table, (j, -0.65), f"from {name}", colour)
+        _say(table, (-0.5, j), f"to {name}", side="right")
+        for i, chance_ in enumerate(column):
+            _box(table, (j, i), f"{chance_:.1f}", colour, "square,pad=0.9")
+    for ax, heading in ((world, "The world, with the chance of each move"), (table, "Its F")):
+        ax.set_axis_off()
+        title(ax, heading)
+    return picture
+
+
+def projected_targets() -> Picture:
+    """Equation (6) as a projection, for two transitions with one feature and γ = 1."""
+    phis, rewards, next_phis = np.array([[2.0, 1], [1, 3], [1, 0]])
+    picture = Picture(
+        "Targets are projected onto the line of possible estimates. At LSTD's solution they land "
+        "on the estimates that made them",
+        3.5,
+    )
+    look: dict[str, dict[str, Any]] = {
+        "possible estimates": {"color": "black", "linewidth": 1},
+        "estimates": {"color": BLUE, "marker": "o", "markersize": 7, "linestyle": "", "zorder": 6},
+        "targets": {"color": "black", "marker": "X", "markersize": 9, "linestyle": ""},
+        "TD errors": {"color": RED, "linewidth": 1.6},
+        "projection": {"color": ORANGE, "marker": "o", "markersize": 13, "linestyle": ":"},
+    }
+    for ax, theta, name in zip(picture.row(1, 1, 1), (0, 1, 5 / 3), ("0", "1", "5/3"), strict=True):
+        targets = rewards + theta * next_phis
+        fitted = phis @ targets / (phis @ phis)
+        ax.plot(*np.outer(phis, (-1, 3)), **look["possible estimates"])
+        ax.plot(*np.transpose([targets, fitted * phis]), markevery=[1], **look["projection"])
+        ax.plot(*np.transpose([theta * phis, targets]), **look["TD errors"])
+        ax.plot(*targets, **look["targets"])
+        ax.plot(*(theta * phis), **look["estimates"])
+        ax.set(xlim=(-0.3, 4), ylim=(-0.3, 3.4), aspect="equal", yticks=range(4))
+        ax.set(xlabel="value at φ = 2", ylabel="value at φ = 1")
+        title(ax, f"θ = {name} leads to θ = {name if np.isclose(fitted, theta) else f'{fitted:g}'}")
+    picture.key(*(Line2D([], [], label=name, **style) for name, style in look.items()))
+    return picture
