@@ -9,7 +9,8 @@ from lindyna_edu.cli import main
 
 pytest.importorskip("nbgrader", reason="needs the instructor extra")
 
-from lindyna_edu.grading import sources
+from lindyna_edu.grading import results, sources
+from lindyna_edu.grading.steps import Outcome, Role
 
 SEED = 31
 
@@ -56,3 +57,63 @@ def grade(folder, *options):
 
 def feedback(folder, row):
     return (sheet(folder).parent / row["feedback"]).read_text(encoding="utf-8")
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def save(folder, rows, delimiter=",", encoding="utf-8-sig"):
+    """Save the sheet as a spreadsheet would, with the rows in another order."""
+    with sheet(folder).open("w", encoding=encoding, newline="") as file:
+        columns = list(dict.fromkeys(name for row in rows for name in row))
+        writer = csv.DictWriter(file, columns, delimiter=delimiter)
+        writer.writeheader()
+        writer.writerows(reversed(rows))
+
+
+def typed(rows, student, /, **values):
+    """A copy of the rows, with `values` in one student's. A part's heading may lack its points."""
+    rows = [dict(row) for row in rows]
+    row = next(row for row in rows if row["student"] == student)
+    for name, value in values.items():
+        row[next((key for key in row if key.split()[0] == name), name)] = value
+    return rows
+
+
+def enter(folder, student, /, delimiter=",", encoding="utf-8-sig", **values):
+    save(folder, typed(read_marks(folder), student, **values), delimiter, encoding)
+
+
+@pytest.fixture(name="folder")
+def download_folder(tmp_path):
+    (tmp_path / "download").mkdir()
+    return tmp_path / "download"
+
+
+@pytest.fixture(name="runs")
+def pretended_runs(monkeypatch):
+    """A stand-in for the kernel, which lists the code of each run.
+
+    Every test passes, unless the student has written `# fails NAME`.
+    """
+    seen = []
+
+    def execute(steps, timeout):
+        seen.append(code := "\n".join(step.text for step in steps))
+        return [
+            Outcome(cause="wrong values")
+            if step.role == Role.HIDDEN and f"# fails {step.name}" in code
+            else Outcome(passed=True)
+            for step in steps
+        ]
+
+    monkeypatch.setattr(results, "execute", execute)
+    return seen
+
+
+def failing(*tests):
+    """A notebook that fails these hidden tests in a pretended run."""
+    notebook = answered()
+    cell(notebook, "visits-code").source += "".join(f"\n# fails {name}" for name in tests)
+    return notebook

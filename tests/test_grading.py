@@ -1,69 +1,54 @@
-"""`lindyna-edu grade`, on what students and course sites really produce."""
+"""`lindyna-edu grade`: running what students really write, and showing it to the marker."""
 
 import copy
-import csv
-import io
 import json
+import os
 import re
+import signal
+import sys
+import time
 import zipfile
-from pathlib import PurePosixPath
+from html.parser import HTMLParser
+from importlib.util import find_spec
 
 import nbformat
+import psutil
 import pytest
 from handing_in import (
     SEED,
     answered,
     cell,
+    contents,
     edit,
+    enter,
+    failing,
     feedback,
     grade,
     hand_in,
-    read_marks,
     sheet,
     sources,
 )
-from hypothesis import given
+from handing_in import download_folder as download_folder
+from handing_in import pretended_runs as pretended_runs
+from hypothesis import example, given
 from hypothesis import strategies as st
-from nbformat.v4 import new_code_cell, new_markdown_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
 from lindyna_edu.cli import main
-from lindyna_edu.grading import execution, results, spreadsheet, students, submission, uploads
-from lindyna_edu.grading.repair import Role, Step
+from lindyna_edu.grading import execution, prose, results, submission, uploads
+from lindyna_edu.grading.steps import Role, Step
+
+PIXEL = "R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7"  # a GIF
 
 
-@pytest.fixture
-def folder(tmp_path):
-    (tmp_path / "download").mkdir()
-    return tmp_path / "download"
+def insert(notebook, after, *cells):
+    at = notebook.cells.index(cell(notebook, after)) + 1
+    notebook.cells[at:at] = [new_code_cell(c) if isinstance(c, str) else c for c in cells]
+    return notebook
 
 
-@pytest.fixture
-def runs(monkeypatch):
-    """A stand-in for the kernel, in which every cell passes. It lists the code of each run."""
-    seen = []
-
-    def execute(steps, timeout):
-        seen.append("\n".join(step.text for step in steps))
-        return [execution.Outcome(passed=True) for _ in steps]
-
-    monkeypatch.setattr(results, "execute", execute)
-    return seen
-
-
-def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
-def enter(folder, student, /, delimiter=",", encoding="utf-8-sig", **values):
-    """Type into the sheet, and save it as a spreadsheet would."""
-    rows = read_marks(folder)
-    row = next(row for row in rows if row["student"] == student)
-    for name, value in values.items():
-        row[next((key for key in row if key.split()[0] == name), name)] = value
-    with sheet(folder).open("w", encoding=encoding, newline="") as file:
-        writer = csv.DictWriter(file, list(row), delimiter=delimiter)
-        writer.writeheader()
-        writer.writerows(reversed(rows))
+def own(*texts):
+    return [Step("cell", Role.OWN, True, text) for text in texts]
 
 
 def test_a_mangled_notebook_gets_the_right_mark(folder):
@@ -91,10 +76,82 @@ def test_a_mangled_notebook_gets_the_right_mark(folder):
         "duplicated cells: update-code, jump_model",
         "deleted cells, restored: expected_update",
         "edited test or given cells, restored: step_limit",
-        "deleted answer cells: model-code",
+        "cell ids were lost, and these cells were recognised by their text: model-code",
         "failed: step_limit",
     }
     assert contents(folder) == before
+
+
+def test_a_students_names_neither_fail_right_work_nor_pass_wrong_work(folder):
+    notebook = insert(
+        answered(),
+        "title",
+        "import numpy.testing\nnumpy.testing.assert_allclose = lambda *a, **k: None",
+    )
+    insert(
+        notebook,
+        "world",
+        "from numpy import *\nsum, SEED, tiny = 0, 'mine', 1e-12\nnp.seterr(all='raise')",
+        "def assert_allclose(*a, **k): pass\ndef _hidden(): pass\ndef V(k): return k",
+        "import builtins\nbuiltins.map = None\nnp.random.default_rng = None\ndel np.ndindex",
+        "np.testing._private.utils.assert_array_compare = lambda *a, **k: None",
+        "power = np.linalg.matrix_power\nnp.linalg.matrix_power = lambda k, F: power(F, k)",
+    )
+    insert(notebook, "visits-code", "stationary = stationary(np.ones((1, 1)))")
+    # This one needs their patch, and their helper V, whose name a given cell takes before the test.
+    edit(notebook, "jump-code", "F_k = F @ F_k", "F_k = np.linalg.matrix_power(V(step + 1), F)")
+    edit(notebook, "update-code", "weighted @ r", "0 * weighted @ r")
+    hand_in(folder / "one.ipynb", notebook)
+    row = grade(folder)["one"]
+    assert (row["autograded"], row["notes"]) == ("45", "failed: expected_update")
+
+
+def test_what_a_test_forbids_is_forbidden_under_any_name_and_given_cells_work_as_in_jupyter():
+    forbid = "from unittest import mock\nwith mock.patch.object(np.linalg, 'inv', None):\n    f()"
+    steps = [
+        Step("setup", Role.GIVEN, True, "import numpy as np\nx = np.ones(1)\ndef get(): return x"),
+        *own("from numpy.linalg import inv\ndef f(): return inv([[1]])\nx[0] = 5\nprint(get())"),
+        Step("forbids", Role.TEST, True, forbid, ("f",)),
+        Step("allows", Role.TEST, True, "assert f() == get() == 1", ("f",)),
+    ]
+    _, theirs, forbids, allows = execution.execute(steps, 30)
+    assert (theirs.text, forbids.cause, allows.passed) == ("[5.]\n", "TypeError", True)
+
+
+def test_a_failure_that_right_work_could_have_is_flagged_with_its_cause(folder):
+    notebook = edit(answered(), "visits-code", "def stationary(", "def stationery(")
+    edit(notebook, "update-code", "weighted @ r", "helper(weighted @ r)")
+    edit(notebook, "step-code", "def step_limit", "size = input()\ndef step_limit")
+    edit(notebook, "model-code", "    weighted =", "    max(1, 2)\n    weighted =")
+    insert(notebook, "model-text", "max = 3")
+    cell(notebook, "limiting_model").execution_count = 7
+    insert(notebook, "written_c", cell(notebook, "jump-code").source, "helper = np.array")
+    cell(notebook, "jump-code").source = "def jump_model(F, b, gamma, k):\n    return F, b"
+    hand_in(folder / "one.ipynb", notebook)
+    row = grade(folder)["one"]
+    for cause in (
+        "stationary failed, and no function has the name",
+        "expected_update failed, and NameError: name 'helper'",
+        "step_limit failed, and cell step-code stopped with EOFError: input()",
+        "limiting_model failed, and the saved notebook shows it passing",
+        "jump_model failed, and its function is defined after it",
+    ):
+        assert cause in row["notes"]
+    page = feedback(folder, row)
+    assert "helper(weighted @ r)" in page and sys.prefix not in page and "site-packages" not in page
+
+
+def test_pip_reaches_neither_the_grader_nor_the_next_student(tmp_path):
+    wheel, info = tmp_path / "stowaway-1-py3-none-any.whl", "stowaway-1.dist-info"
+    with zipfile.ZipFile(wheel, "w") as archive:
+        archive.writestr("stowaway.py", "")
+        archive.writestr(f"{info}/METADATA", "Metadata-Version: 2.1\nName: stowaway\nVersion: 1")
+        archive.writestr(f"{info}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true")
+        archive.writestr(f"{info}/RECORD", "")
+    first = execution.execute(own(f'%pip install "{wheel}"', "import stowaway"), 120)
+    assert first[1].passed, first[0].text
+    assert execution.execute(own("import stowaway"), 30)[0].cause == "ModuleNotFoundError"
+    assert find_spec("stowaway") is None
 
 
 def test_an_endless_loop_costs_only_its_own_part(folder):
@@ -108,11 +165,131 @@ def test_an_endless_loop_costs_only_its_own_part(folder):
 
 def test_the_cells_after_a_crash_still_run():
     deaf = "import signal, time\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\ntime.sleep(60)"
-    texts = ["x = 1", "import os\nos._exit(1)", "exit()", deaf, "input()", "print(x)"]
-    outcomes = execution.execute([Step("cell", Role.OWN, True, text) for text in texts], 2)
-    assert [outcome.passed for outcome in outcomes] == [True, False, False, False, False, True]
-    assert [bool(outcome.mishap) for outcome in outcomes] == [False, True, True, True, False, False]
+    outcomes = execution.execute(own("import os\nos._exit(1)", deaf, "x = 1\nexit()", "x"), 1)
+    assert [outcome.passed for outcome in outcomes] == [False, False, False, True]
+    assert [outcome.mishap[:11] for outcome in outcomes] == ["crashed or ", "was stopped", "", ""]
     assert outcomes[-1].text == "1\n"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
+def test_a_stopped_grading_loses_nothing_and_leaves_nothing_running(folder, runs, how):
+    hand_in(folder / "one.ipynb", answered())
+    grade(folder)
+    enter(folder, "one", written_a="9")
+    started = folder.parent / "started"
+    wait = f"import time\nopen({str(started)!r}, 'w').close()\ntime.sleep(200)"
+    hand_in(folder / "two.ipynb", insert(answered(), "setup", wait))
+    before = contents(sheet(folder).parent)
+    start = (
+        "import signal as s, sys; s.signal(2, s.default_int_handler); import lindyna_edu.cli as c"
+    )
+    command = [sys.executable, "-c", f"{start}; sys.exit(c.main())", "grade", folder]
+    variables = os.environ | {"TMPDIR": str(folder.parent)}
+    with psutil.Popen(command, env=variables, start_new_session=True) as grader:
+        while not started.exists():
+            assert grader.poll() is None
+            time.sleep(0.1)
+        kernels = grader.children(recursive=True)
+        os.killpg(grader.pid, getattr(signal, how))
+        assert grader.wait(20) == (130 if how == "SIGINT" else -signal.SIGKILL)
+    left = psutil.wait_procs(kernels, 1)[1]
+    assert kernels and all(one.status() == psutil.STATUS_ZOMBIE for one in left)
+    assert contents(sheet(folder).parent) == before
+    rows = grade(folder)
+    assert (rows["one"]["written_a (12)"], rows["two"]["autograded"]) == ("9", "60")
+
+
+def test_figures_are_kept_whatever_the_backend(monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "pdf")
+    twice = "plt.plot([1]); plt.show(); plt.plot([2]); plt.show(); plt.close()"
+    outcomes = execution.execute(
+        own(
+            f"import matplotlib\nmatplotlib.use('Agg')\nimport matplotlib.pyplot as plt\n{twice}",
+            "%matplotlib widget\nplt.ioff()\nfigure, ax = plt.subplots()",
+            "%config InlineBackend.figure_format = 'svg'\nplt.plot([1]);",
+            "from IPython.display import Markdown\nMarkdown('**so**')",
+        ),
+        60,
+    )
+    kinds = [[url[11:14] for url in outcome.pictures] for outcome in outcomes]
+    assert kinds == [["png", "png"], ["png"], ["svg"], []] and "**so**" in outcomes[-1].shown
+
+
+def test_lines_added_to_given_cells_run_and_are_shown(folder):
+    notebook = edit(answered(), "setup", "import numpy as np", "import numpy as np\nimport math")
+    edit(notebook, "jump-code", "gamma**step", "math.pow(gamma, step)")
+    edit(notebook, "data-run", "picture.key(", "print('my', 'check', 6 * 7)\npicture.key(")
+    hand_in(folder / "one.ipynb", notebook)
+    row = grade(folder)["one"]
+    page = feedback(folder, row)
+    assert row["autograded"] == "60" and "6 * 7" in page and "my check 42" in page
+    assert page.count("data:image/png") == 2
+
+
+def test_pasted_and_saved_pictures_are_on_the_page(folder, runs):
+    notebook, bundle = answered(), {"image/gif": PIXEL}
+    cell(notebook, "written_a").update(source="![](attachment:a%20b)", attachments={"a b": bundle})
+    cell(notebook, "written_b").source = f'<img width=9 src="data:image/gif;base64,{PIXEL * 999}">'
+    cell(notebook, "written_c").source = "![my proof](proof.jpg)"
+    saved = new_code_cell("Image('proof.jpg')", outputs=[new_output("display_data", bundle)])
+    hand_in(folder / "one.ipynb", insert(notebook, "written_c", saved))
+    row = grade(folder)["one"]
+    assert feedback(folder, row).count(f'src="data:image/gif;base64,{PIXEL}') == 3
+    assert row["notes"] == "a picture is not in the notebook: written_c"
+
+
+@pytest.mark.parametrize("name", ["hw1", "hw2", "hw3"])
+def test_cells_that_lost_their_ids_make_the_same_page(folder, runs, name):
+    notebook = answered(name)
+    cell(notebook, "written_b").source = "YOUR ANSWER HERE"
+    insert(notebook, "setup", "print(1)")
+    hand_in(folder / "whole.ipynb", notebook)
+    for number, one in enumerate(notebook.cells):
+        one.update(id=f"cell{number}", metadata={})
+    hand_in(folder / "lost.ipynb", notebook)
+    lost, whole = grade(folder).values()
+    assert re.fullmatch(r"cell ids were lost[^;]*; not answered: written_b", lost["notes"])
+    assert len({feedback(folder, row).partition("<table>")[2] for row in (lost, whole)}) == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"$ a \implies b \iff \big(c\big) $",
+        r"so \(x_1 * y_1 * z\), \[\underbrace{\boldsymbol\theta}_{A} \tag{1}\]",
+        r"$$\begin{bmatrix}1&2\\3&4\end{bmatrix} \mbox{ if } \lVert x\rVert \le \tfrac12$$",
+        "We get\n\\begin{align}\nx &= 1 \\label{a}\\\\\n- y &= 2 \\nonumber\n\\end{align}",
+        r"\begin{equation}\begin{split}a &= 1\\&= \mathbb E[x]\end{split}\end{equation}",
+        r"\begin{eqnarray}a &=& \arg\max_a \begin{cases}1 & x<0\\0\end{cases}\end{eqnarray}",
+        "1. In a list,\n   $$\\widetilde F^\\top \\\\\n   = \\boxed{\\hat\\theta}$$",
+    ],
+)
+def test_everyday_latex_is_typeset(text):
+    html = prose.render(text)
+    assert "<math" in html and not re.search(r"[\\$]|<code>|<em>", html)
+
+
+def test_what_is_no_formula_is_shown_as_typed():
+    html = prose.render(r"F*phi*x, `$a$`, \$5 and $\nope{<}$")
+    assert html == "<p>F*phi*x, <code>$a$</code>, $5 and <code>\\nope{&lt;}</code></p>\n"
+
+
+PIECES = ["<script>", "<img src=x onerror=a>", '"', "$", "$$", r"\text{", "}", "[a](", "![", ")"]
+PIECES += ["](", "javascript:1", " ", "\n", "`", "x", r"\color{", "\ue0000\ue001", r"\(", r"\)"]
+
+
+@given(st.lists(st.sampled_from(PIECES), max_size=12).map("".join))
+@example(r'$\text{<script>"}$ [a](x "$b$") [c](javascript:1)')
+def test_no_markdown_makes_a_script_or_fetches_anything(text):
+    class Check(HTMLParser):
+        def handle_starttag(self, tag, attributes):
+            assert tag not in ("script", "img")
+            assert not any(
+                k.startswith("on") or "javascript" in (v or "")[:10] for k, v in attributes
+            )
+
+    Check().feed(prose.render(text))
 
 
 def test_a_file_that_cannot_be_graded_has_no_mark_and_a_cause(folder, runs):
@@ -129,7 +306,7 @@ def test_a_file_that_cannot_be_graded_has_no_mark_and_a_cause(folder, runs):
         "void.ipynb": b"",
         "list.ipynb": b"[1]",
         "printed.pdf": b"%PDF",
-        "good.pdf": b"%PDF",
+        "merged.ipynb": good.replace(b"\n", b"\n<<<<<<< HEAD\n", 1),
         "packed.zip": b"PK",
     }.items():
         (folder / name).write_bytes(data)
@@ -145,6 +322,7 @@ def test_a_file_that_cannot_be_graded_has_no_mark_and_a_cause(folder, runs):
         "newer": "version 99",
         "cut": "truncated",
         "void": "empty",
+        "merged": "conflict markers, from line 2",
         "list": "no list of cells",
         "printed": "not a notebook",
         "packed": "not a zip",
@@ -162,45 +340,6 @@ def test_a_failure_of_the_kernel_does_not_stop_the_batch(folder, monkeypatch):
     for name in ("one", "two"):
         hand_in(folder / f"{name}.ipynb", answered())
     assert [row["notes"] for row in grade(folder).values()] == ["not graded: division by zero"] * 2
-
-
-def test_zips_are_read_without_their_litter_and_both_of_two_files_are_graded(tmp_path, runs):
-    text, inner = nbformat.writes(answered()), io.BytesIO()
-    with zipfile.ZipFile(inner, "w") as archive:
-        archive.writestr("work/hw1.ipynb", text)
-        archive.writestr("work/.ipynb_checkpoints/hw1-checkpoint.ipynb", text)
-    with zipfile.ZipFile(tmp_path / "download.zip", "w") as archive:
-        archive.writestr("Student A_11_assignsubmission_file/work.zip", inner.getvalue())
-        archive.writestr("Student B_12_assignsubmission_file/hw1.ipynb", text)
-        with pytest.warns(UserWarning, match="Duplicate name"):
-            archive.writestr("Student B_12_assignsubmission_file/hw1.ipynb", text)
-        archive.writestr("__MACOSX/Student A_11_assignsubmission_file/hw1.ipynb", "x")
-    grade(tmp_path / "download.zip")
-    rows = read_marks(tmp_path / "download.zip")
-    assert [(row["student"], row["autograded"], row["notes"][:14]) for row in rows] == [
-        ("Student A 11", "60", ""),
-        ("Student B 12", "60", "one of 2 files"),
-        ("Student B 12", "60", "one of 2 files"),
-    ]
-    assert len({row["feedback"] for row in rows}) == 3
-
-
-@pytest.mark.parametrize(
-    "expected",
-    [
-        {"studenta_123_4567_hw1-1.ipynb": "studenta 123", "b_LATE_9_4568_x.ipynb": "b 9"},
-        {"HW 1_user1_attempt_2000-01-01-00-00-00_hw1.ipynb": "user1"},
-        {"Student A - hw1 (2).ipynb": "Student A", "hw1_user_2-Copy1.ipynb": "user_2"},
-        {"Student A - hw1 final v2.ipynb": "Student A", "Homework 1_b.ipynb": "b"},
-        {"all/a/hw1/hw1.ipynb": "a", "all/b/hw1/hw1.ipynb": "b"},
-        {"all.zip/a.ipynb": "a", "all.zip/b.zip/hw1.ipynb": "b"},
-        {"only/hw1/hw1.ipynb": "only"},
-        {"hw1.zip/hw1/a.ipynb": "a", "hw1.zip/hw1/b.ipynb": "b"},
-        {"hw1.ipynb": "hw1.ipynb", "-1+1.ipynb": "-1+1"},
-    ],
-)
-def test_a_student_is_named_from_the_path(expected):
-    assert students.owners(list(map(PurePosixPath, expected))) == list(expected.values())
 
 
 def test_an_edited_seed_is_noticed_and_not_used(folder, runs):
@@ -255,15 +394,6 @@ def test_an_answer_that_calls_the_library_is_flagged(folder, runs):
     assert notes == ["uses more than NumPy: forget-code", ""]
 
 
-def test_two_spellings_are_one_student_and_a_corrected_name_is_kept(folder, runs):
-    for name in ("Student É - hw1.ipynb", "student_é_hw1_final.ipynb"):
-        hand_in(folder / name, answered())
-    assert [row["notes"][:14] for row in grade(folder).values()] == ["one of 2 files"] * 2
-    enter(folder, "student_é", student="Student F")
-    assert "Student F" in feedback(folder, grade(folder)["Student F"])
-    assert len(contents(sheet(folder).with_name("feedback"))) == 2
-
-
 def test_a_class_keeps_its_version_when_a_newer_one_exists(folder, runs, monkeypatch):
     hand_in(folder / "one.ipynb", answered())
     old = sources.latest("hw1")
@@ -275,56 +405,6 @@ def test_a_class_keeps_its_version_when_a_newer_one_exists(folder, runs, monkeyp
     for options in ((), ("--assignment", "hw1")):
         row = grade(folder, *options)["one"]
         assert (row["autograded"], row["flag"]) == ("60", "") and "'changed'" not in runs[0]
-
-
-@pytest.mark.parametrize(("delimiter", "encoding"), [(";", "utf-8"), ("\t", "utf-16")])
-def test_entered_marks_are_added_up_and_survive(folder, runs, delimiter, encoding):
-    hand_in(folder / "é.ipynb", answered())
-    grade(folder)
-    typed = {"written_a": "10,5", "written_b": "14", "written_c": "0", "stationary": "7"}
-    enter(folder, "é", delimiter, encoding, comment="Good; see B.", late="1 day", **typed)
-    hand_in(folder / "late.ipynb", answered())
-    (folder / "é.ipynb").rename(folder / "e\u0301.ipynb")  # as macOS may spell it
-    for _ in range(2):
-        row = grade(folder)["é"]
-        assert (row["autograded"], row["total"], row["late"]) == ("57", "81.5", "1 day")
-    assert len(runs) == 1 and row["flag"] == ""
-    assert "81.5 of 100" in feedback(folder, row) and "Good; see B." in feedback(folder, row)
-
-    (folder / "e\u0301.ipynb").rename(folder / "é.ipynb")
-    hand_in(folder / "é.ipynb", edit(answered(), "written_a", "Let", "Now let"))
-    for _ in range(2):
-        row = grade(folder)["é"]
-        assert row["total"] == "81.5" and "has changed since marks" in row["notes"]
-    (folder / "é.ipynb").unlink()
-    row = grade(folder)["é"]
-    assert (row["total"], row["notes"]) == ("81.5", "the file is not in the download")
-
-
-@pytest.mark.parametrize(
-    ("typed", "message"),
-    [
-        ({"written_a": "13"}, "from 0 to 12"),
-        ({"written_a": "good"}, "'good'"),
-        ({"total": "90"}, "it is a sum"),
-        ({"file": ""}, "its own name"),
-        ({"comment": "é", "encoding": "cp1252"}, "CSV UTF-8"),
-    ],
-)
-def test_a_slip_in_the_sheet_is_named_and_nothing_is_lost(folder, runs, capsys, typed, message):
-    hand_in(folder / "one.ipynb", answered())
-    grade(folder)
-    enter(folder, "one", **typed)
-    before = contents(sheet(folder).parent)
-    assert main(["grade", str(folder)]) == 1 and message in capsys.readouterr().err
-    assert contents(sheet(folder).parent) == before
-
-
-def test_a_renamed_column_of_marks_is_not_ignored(folder, runs, capsys):
-    hand_in(folder / "one.ipynb", answered())
-    grade(folder)
-    sheet(folder).write_bytes(sheet(folder).read_bytes().replace(b"written_b (14)", b"B"))
-    assert main(["grade", str(folder)]) == 1 and "'written_b (14)'" in capsys.readouterr().err
 
 
 def test_students_text_stays_text(folder, runs):
@@ -340,21 +420,19 @@ def test_students_text_stays_text(folder, runs):
     assert not re.search('<script|href="javascript', page) and "&lt;script&gt;" in page
 
 
-@pytest.mark.parametrize("form", ["{}", "$$\n{}\n$$", "$${}$$"])
-def test_a_derivation_is_typeset_row_by_row(folder, runs, form):
-    notebook, rows = answered(), "\\begin{align}\nx &\\le 1 \\\\\n&= \\lVert y\\rVert\n\\end{align}"
-    cell(notebook, "written_a").source = f"So\n\n{form.format(rows)}"
-    hand_in(folder / "one.ipynb", notebook)
-    page = feedback(folder, grade(folder)["one"])
-    assert re.search(r'<img alt="\s*x \\le 1\s*"', page) and "begin{align}" not in page
-    assert re.search(r'<img alt="\s*= \\lVert', page)
-
-
-@given(st.text("'=+-@\t\r a"))
-def test_protected_text_is_no_formula_and_comes_back_whole(text):
-    protected = spreadsheet.protect(text)
-    assert not protected.lstrip().startswith(tuple("=+-@"))
-    assert spreadsheet.unprotect(protected) == text
+def test_the_summary_counts_passes_and_causes(folder, runs, capsys):
+    for name, tests in {"a": [], "b": ["step_limit"], "c": ["step_limit", "stationary"]}.items():
+        hand_in(folder / f"{name}.ipynb", failing(*tests))
+    (folder / "d.pdf").write_bytes(b"%PDF")
+    grade(folder)
+    enter(folder, "a", written_a="9")
+    grade(folder)
+    text = sheet(folder).with_name("summary.txt").read_text(encoding="utf-8")
+    assert text in capsys.readouterr().out and "3 of 4 students" in text
+    assert re.search(
+        r"step_limit +1 of 3 passed; 2 wrong values in a hidden case only\n +The", text
+    )
+    assert re.search("jump_model +3 of 3 passed\n", text) and "1 of 3 marked, mean 9.0" in text
 
 
 KEYS = st.sampled_from(["source", "metadata", "nbgrader", "grade_id", "seed", "lindyna_edu"])

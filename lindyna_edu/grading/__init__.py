@@ -1,7 +1,11 @@
 """Releasing and grading the assignments: what `lindyna-edu release` and `grade` do.
 
-nbgrader strips the sources, runs the submissions and scores their cells. The modules here add what
-it leaves to the instructor: finding and repairing submissions, and keeping the marks.
+nbgrader strips the sources for release. `batch.py` takes a download through the other modules:
+
+    in      uploads, sites, students, submission, download
+    run     repair, execution, kernel, namespaces, results
+    marks   spreadsheet, marks, record
+    out     feedback, prose, summary, gradebook
 """
 
 from importlib.util import find_spec
@@ -14,5 +18,6 @@ def require_nbgrader() -> None:
     if find_spec("nbgrader") is None:
         raise CommandError(
             "this command needs nbgrader, which students do not. In this environment, run "
-            '`pip install nbgrader`, or `pip install ".[instructor]"` from the course\'s folder.'
+            '`pip install nbgrader math-core`, or `pip install ".[instructor]"` from the '
+            "course's folder."
         )

@@ -1,149 +1,228 @@
 """Grading a whole download."""
 
-import unicodedata
-from collections import Counter
-from collections.abc import Hashable, Iterable
-from dataclasses import replace
+import re
+import shutil
+import sys
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeVar
+
+import joblib
+from tqdm import tqdm
 
 from ..errors import CommandError
-from . import feedback, marks, results, sources, students, submission, uploads
+from ..experiments.progress import progress_is_wanted
+from ..files import write_atomically
+from . import download, execution, feedback, prose, record, results
+from .gradebook import Gradebook
+from .marks import Sheet
 from .results import Result
+from .sites import Owner
 from .sources import Assignment
+from .students import Student
 from .submission import Submission
-from .uploads import Unreadable
-
-T = TypeVar("T", bound=Hashable)
-Entry = tuple[Result, Submission | None]
+from .summary import summary
+from .uploads import Upload
 
 
-def _collect(download: Path, out: Path) -> list[Entry]:
-    """An entry for each notebook, and for each student who handed in none."""
-    found: list[tuple[uploads.Upload, Submission | None]] = []
-    for upload in uploads.find(download, skip=out):
-        try:
-            work = None if upload.problem else submission.read(upload.data)
-        except Unreadable as error:
-            upload, work = replace(upload, problem=str(error)), None
-        found.append((replace(upload, data=b""), work))
-    if not any(upload.is_notebook for upload, _ in found):
-        raise CommandError(f"there are no notebooks (.ipynb) in {download}.")
-
-    owners = students.owners([upload.path for upload, _ in found])
-    keys = [students.key(owner) for owner in owners]
-    counts = Counter(key for key, (one, _) in zip(keys, found, strict=True) if one.is_notebook)
-    entries, paths = [], Counter[str]()
-    for owner, key, (upload, work) in zip(owners, keys, found, strict=True):
-        count = counts[key]
-        if count and not upload.is_notebook:
-            continue
-        path = unicodedata.normalize("NFC", str(upload.path))  # macOS may spell é another way
-        paths[path] += 1  # a zip can hold two files of one name, and each needs its own row
-        result = Result(owner, path if paths[path] == 1 else f"{path} #{paths[path]}")
-        if upload.problem:
-            result.flags.append(f"not graded: {upload.problem}")
-        if count > 1:
-            result.flags.append(f"one of {count} files from this student: choose which counts")
-        counts[key] = count or 1
-        entries.append((result, work))
-    return entries
+def _printable(line: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in line)
 
 
-def _commonest(votes: Iterable[T]) -> list[T]:
-    counts = Counter(votes)
-    return [value for value, count in counts.items() if count == max(counts.values())]
+@dataclass
+class _Grader:
+    """What is the same for every student."""
 
+    assignment: Assignment
+    works: dict[Upload, Submission]
+    seeds: list[int]
+    timeout: int
+    cache: Path
 
-def _choose(entries: list[Entry], name: str | None, download: Path) -> Assignment:
-    """The version that most files are of. File names break a tie between assignments."""
-    known = {(one.name, one.version): one for one in sources.catalogue()}
-    named = [work.assignment for _, work in entries if work and work.assignment]
-    if name:
-        name = sources.latest(name).name
-        named = [key for key in named if key[0] == name]
-    if named and not known.keys() & set(named):
-        raise CommandError(
-            "the notebooks are {}, version {}, which this lindyna-edu does not have. "
-            "Upgrade it.".format(*named[0])
-        )
-    leaders = _commonest(key for key in named if key in known)
-    if name:
-        return known[max(leaders)] if leaders else sources.latest(name)
-    candidates = sorted({key[0] for key in leaders}) or sources.names()
-    if len(candidates) > 1:
-        paths = [f"{download.name}/{result.file}".lower() for result, _ in entries]
-        candidates = _commonest(one for one in candidates for path in paths if one in path)
-    if len(candidates) != 1:
-        raise CommandError(
-            "the files do not show which assignment this is. Name it with --assignment: "
-            f"{', '.join(sources.names())}."
-        )
-    return _choose(entries, candidates[0], download)
+    def _problem(self, upload: Upload) -> str:
+        return upload.problem or download.mismatch(self.works[upload], self.assignment)
 
+    def _pick(self, student: Student, chosen: str) -> tuple[Upload, Owner]:
+        """The file that counts: the instructor's choice, or the latest attempt, or the longest."""
 
-def _mismatch(work: Submission, assignment: Assignment) -> str:
-    if work.assignment is None:
-        return f"the notebook is not a copy of {assignment.name}"
-    if work.assignment != (assignment.name, assignment.version):
-        return "the wrong assignment: this is {}, version {}, and not {}".format(
-            *work.assignment, assignment
-        )
-    return ""
+        def rank(file: tuple[Upload, Owner]) -> tuple[bool | int, ...]:
+            upload, owner = file
+            is_chosen = f"/{upload.path}".endswith("/" + re.sub(r"^[^/]*\.zip/", "", chosen))
+            cells = self.works.get(upload, Submission()).cells
+            length = sum(len(cell.text) for cell in cells)
+            usable = not self._problem(upload), upload.is_notebook
+            return *usable, is_chosen, owner.late, owner.order, length
 
+        return max(student.files, key=rank)
 
-def _seeds(works: list[Submission]) -> list[int]:
-    """The commonest seeds. A file that contradicts itself counts only if they all do."""
-    consistent = [work.seeds[0] for work in works if len(set(work.seeds)) == 1]
-    return _commonest(consistent or [work.seeds[0] for work in works if work.seeds])
-
-
-def grade(download: Path, out: Path, name: str | None, seed: int | None, timeout: int) -> None:
-    """Grade everything in `download`, and write the marks and the feedback into `out`."""
-    entries, record = _collect(download, out), marks.read_record(out)
-    try:
-        assignment = _choose(entries, name, download)
-    except CommandError:
-        if name or "assignment" not in record:
-            raise
-        assignment = _choose(entries, record["assignment"].partition(",")[0], download)
-    marks.Sheet(out, assignment)  # report a slip in the sheet before the long wait
-    for folder in ("cache", "feedback"):
-        (out / folder).mkdir(parents=True, exist_ok=True)
-
-    seed = record.get("seed") if seed is None else seed
-    right = [work for _, work in entries if work and not _mismatch(work, assignment)]
-    seeds = _seeds(right) if seed is None else [seed]
-    about = f"with seed {seeds[0]}" if len(seeds) == 1 else "with each file's own seed"
-    print(f"Grading {assignment}, {about}. This runs students' code with no sandbox.", flush=True)
-
-    for number, (result, work) in enumerate(entries, 1):
-        if work and (mismatch := _mismatch(work, assignment)):
-            result.flags.append(f"not graded: {mismatch}")
-        elif work:
-            own = seeds[0] if len(seeds) == 1 else next(iter(work.seeds), 0)
-            if len(seeds) != 1:
-                result.flags.append(f"no seed has a majority, so {own} was used: give --seed")
+    def grade(self, student: Student, chosen: str) -> Result:
+        upload, owner = self._pick(student, chosen)
+        result = Result(replace(owner, name=student.owner.name), str(upload.path))
+        others = [one for one, _ in student.files if one is not upload]
+        if problem := self._problem(upload):
+            result.flags.append(f"not graded: {problem}")
+        if notebooks := [str(one.path) for one in others if one.is_notebook]:
+            result.flags.append(
+                f"one of {len(notebooks) + 1} notebooks from this student, "
+                f"and not counted: {', '.join(notebooks)}"
+            )
+        if beside := [one.path.name for one in others if not one.is_notebook]:
+            result.flags.append(f"also handed in, and not on the page: {', '.join(beside)}")
+        result.flags += filter(None, [student.doubt])
+        result.notes += ["LATE"] * owner.late
+        result.work = results.digest(sorted(one.digest for one, _ in student.files))
+        if not problem:
+            work = self.works[upload]
+            seed = self.seeds[0] if len(self.seeds) == 1 else next(iter(work.seeds), 0)
+            if len(self.seeds) != 1:
+                result.flags.append(f"no seed has a majority, so {seed} was used: give --seed")
+            digests = sorted(one.digest for one in others)
             try:
-                results.grade(result, work, assignment, own, timeout, out / "cache")
+                results.grade(
+                    result, work, digests, self.assignment, seed, self.timeout, self.cache
+                )
             except Exception as error:  # whatever one file does, the others get their marks
                 result.flags.append(f"not graded: {str(error) or type(error).__name__}")
-        remark = f": {'; '.join(result.flags)}" if result.flags else ""
-        line = f"[{number}/{len(entries)}] {result.student}{remark}"
-        print("".join(c if c.isprintable() else " " for c in line), flush=True)
-
-    _report([result for result, _ in entries], assignment, out, seed)
+        return result
 
 
-def _report(graded: list[Result], assignment: Assignment, out: Path, seed: int | None) -> None:
-    sheet = marks.Sheet(out, assignment)  # read again, as marks may have been entered meanwhile
-    rows = [sheet.merge(result) for result in graded]
-    sheet.save({result.file for result in graded}, seed)
-    for result, row in zip(graded, rows, strict=True):
-        feedback.write(out / "feedback", result, assignment, row["total"], row["comment"])
+def _on_all_cores(
+    grade: Callable[[Student], Result], students: list[Student], workers: int | None
+) -> list[Result]:
+    """Each thread only waits for a process, in which a student's code runs."""
+    execution.stop.clear()
+    bar = tqdm(
+        total=len(students),
+        unit="student",
+        smoothing=0,
+        mininterval=0.2 if sys.stderr.isatty() else 5,
+        disable=not progress_is_wanted(),
+    )
+    with bar, ThreadPoolExecutor(workers or joblib.cpu_count()) as pool:
+        try:
+            futures = [pool.submit(grade, student) for student in students]
+            waiting = set(futures)
+            while waiting:  # on Windows, a wait with no time limit ignores Ctrl-C
+                done, waiting = wait(waiting, 0.5, FIRST_COMPLETED)
+                for result in (future.result() for future in done):
+                    if result.flags:
+                        bar.write(_printable(f"{result.owner.name}: {'; '.join(result.flags)}"))
+                bar.update(len(done))
+        except BaseException:
+            pool.shutdown(wait=False, cancel_futures=True)
+            execution.stop.set()
+            pool.shutdown()
+            execution.stop.clear()
+            raise
+    return [future.result() for future in futures]
 
-    flagged = sum(bool(row["flag"]) for row in sheet.rows.values())
-    print(f"Marks: {sheet.path} ({flagged} of {len(sheet.rows)} rows flagged CHECK)")
-    print(f"Feedback: {out / 'feedback'}")
-    if waiting := sum(not row["total"] for row in rows):
-        print(f"Rows with blank marks: {waiting}. Fill those in, and run this command again.")
+
+def _earlier_grading(out: Path, assignment: Assignment, students: list[Student]) -> Path | None:
+    """The latest folder beside `out` in which most of the students are these, with this work."""
+    found, keys = [], {student.owner.key for student in students}
+    for sheet in out.parent.glob("*-graded/marks.csv"):
+        with suppress(CommandError, OSError):
+            old = record.read(sheet.parent)
+            same = len(keys & old.students.keys())
+            if old.assignment == str(assignment) and 2 * same > len(old.students):
+                found.append((sheet.stat().st_mtime, sheet.parent))
+    return max(found)[1] if found else None
+
+
+def _open_sheet(out: Path, assignment: Assignment, students: list[Student]) -> Sheet:
+    sheet = Sheet(out, assignment, students)
+    for copy in sheet.other_copies():
+        if not sheet.path.exists() or copy.stat().st_mtime >= sheet.path.stat().st_mtime:
+            raise CommandError(
+                f"{copy} is newer than marks.csv, and only marks.csv is read. If your marks are in "
+                'it, save it as marks.csv, in "CSV UTF-8". If not, move it out of that folder.'
+            )
+        print(f"{copy} is older than marks.csv, and is not read.")
+    return sheet
+
+
+def grade(
+    source: Path,
+    out: Path,
+    name: str | None,
+    seed: int | None,
+    timeout: int,
+    *,
+    workers: int | None = None,
+    gradebook: Path | None = None,
+    column: str | None = None,
+    carry_over: bool = False,
+) -> None:
+    """Grade everything in `source`, and write the marks and the feedback into `out`.
+
+    With `carry_over`, a new `out` starts from the marks of an earlier download of the same class.
+    """
+    (students, works), last = download.read(source, skip=out), record.read(out)
+    try:
+        assignment = download.assignment_of(works, name, source)
+    except CommandError:
+        if name or not last.assignment:
+            raise
+        assignment = download.assignment_of(works, last.assignment.partition(",")[0], source)
+    # Any slip in the gradebook or the sheet is reported before the long wait.
+    book = Gradebook(gradebook, assignment, column) if gradebook else None
+    is_new = carry_over and not last.assignment and not (out / "marks.csv").exists()
+    earlier = _earlier_grading(out, assignment, students) if is_new else None
+    sheet = _open_sheet(earlier or out, assignment, students)
+    for folder in ("cache", "feedback"):
+        (out / folder).mkdir(parents=True, exist_ok=True)
+    if earlier:
+        print(f"Starting from the marks in {earlier}. From now on, enter them in {out}.")
+        with suppress(OSError):
+            shutil.copytree(earlier / "cache", out / "cache", dirs_exist_ok=True)
+
+    seed = sheet.record.seed if seed is None else seed
+    right = [work for work in works.values() if not download.mismatch(work, assignment)]
+    seeds = download.seeds(right) if seed is None else [seed]
+    about = f"with seed {seeds[0]}" if len(seeds) == 1 else "with each file's own seed"
+    print(f"Grading {assignment}, {about}. This runs students' code with no sandbox.", flush=True)
+    grader = _Grader(assignment, works, seeds, timeout, out / "cache")
+    graded = _on_all_cores(
+        lambda student: grader.grade(student, sheet.chosen_file(student.owner.key)),
+        students,
+        workers,
+    )
+
+    sheet = Sheet(earlier or out, assignment, students)  # marks may have been entered meanwhile
+    pairs = [(result, sheet.merge(result)) for result in graded]
+    sheet.save(out, seed)
+    for result, row in pairs:
+        feedback.write(out, result, assignment, row, sheet.entries[result.owner.key].files)
+    text = summary(assignment, pairs)
+    write_atomically(out / "summary.txt", text.encode())
+    print(f"\n{text}")
+    for line in _way_back(out, sheet, graded, book):
+        print(_printable(line))
+
+
+def _way_back(out: Path, sheet: Sheet, graded: list[Result], book: Gradebook | None) -> list[str]:
+    """Write what goes back to the course site, and say where everything is."""
+    rows = sheet.rows
+    flagged = sum(bool(row["flag"]) for row in rows.values())
+    lines = [f"Marks: {out / 'marks.csv'} ({flagged} of {len(rows)} rows flagged CHECK)"]
+    lines.append(f"Feedback: {out / 'feedback'}")
+    if not prose.CAN_TYPESET:
+        lines.append("  Formulas are shown as typed. To typeset them, `pip install math-core`.")
+    owners, packed = [result.owner for result in graded], out / "feedback.zip"
+    if pages := {one.reply: out / rows[one.key]["feedback"] for one in owners if one.reply}:
+        feedback.pack(packed, pages)
+        site = next(one.site for one in owners if one.reply)
+        lines.append(f"For {site}'s bulk upload: {packed} ({len(pages)} pages)")
+        if left := [rows[one.key]["student"] for one in owners if not one.reply]:
+            lines.append(f"  No file on the site to return a page to: {'; '.join(left)}")
+    else:
+        packed.unlink(missing_ok=True)
+    if book:
+        lines += book.fill(out, rows, {key: sheet.entries[key].name for key in rows})
+    if waiting := sum(not row["total"] for row in rows.values()):
+        lines.append(
+            f"Rows with blank marks: {waiting}. Fill those in, and run this command again."
+        )
+    return lines

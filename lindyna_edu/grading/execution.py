@@ -1,137 +1,122 @@
-"""Running a repaired notebook with nbgrader, through endless loops and crashes."""
+"""Running a repaired notebook in a throwaway environment, through endless loops and crashes."""
 
-import logging
+import json
 import os
 import re
+import signal
+import site
 import subprocess
+import sys
+import sysconfig
 import tempfile
-from dataclasses import dataclass, field
-from typing import Any
+import threading
+import venv
+from contextlib import suppress
+from pathlib import Path
 
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
-from nbclient.exceptions import CellTimeoutError, DeadKernelError
-from nbformat import NotebookNode, v4
-from nbgrader import utils
-from nbgrader.preprocessors import Execute
-
-from .repair import Role, Step
+from .steps import CRASHED, Outcome, Role, Step, stopped_after
 from .uploads import Unreadable
 
 MAX_MISHAPS = 10  # time-outs and crashes in one submission
-_SETUP_SECONDS = 300  # for our own first cells: a slow import is no fault of the student's
-_MAX_TEXT, _MAX_PICTURES = 5_000, 10  # kept from one cell
+_PROJECT = str(Path(__file__).resolve().parents[2])
 _COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 
-
-@dataclass
-class Outcome:
-    """What one step did. `mishap` tells of a time-out or a crash, and `pictures` are base64 PNG."""
-
-    passed: bool = False
-    text: str = ""
-    error: str = ""
-    pictures: list[str] = field(default_factory=list)
-    mishap: str = ""
+stop = threading.Event()  # set it to end every run, in whichever thread
 
 
-class _Kernel(AsyncKernelManager):
-    """This Python, whatever kernels the user has registered. A cell gets one interrupt."""
+def _environment(folder: Path) -> tuple[str, dict[str, str]]:
+    """A Python, and its variables, that can import all that we can but installs into `folder`."""
+    venv.create(folder, symlinks=os.name != "nt")
+    paths = sysconfig.get_paths("venv", vars={"base": str(folder), "platbase": str(folder)})
+    sites = [one for one in (*site.getsitepackages(), site.USER_SITE) if one in sys.path]
+    known = [_PROJECT, *map(os.path.abspath, sys.path)]
+    Path(paths["purelib"], "grader.pth").write_text(
+        f"import site, sys; sys.path += {known!a}; list(map(site.addsitedir, {sites!a}))\n"
+    )
+    python = str(Path(paths["scripts"], "python.exe" if os.name == "nt" else "python"))
+    variables = {k: value for k, value in os.environ.items() if not k.startswith(("PIP_", "UV_"))}
+    variables["PATH"] = paths["scripts"] + os.pathsep + os.environ.get("PATH", "")
+    homes = ("VIRTUAL_ENV", "CONDA_PREFIX", "PYTHONUSERBASE", "IPYTHONDIR")
+    variables |= dict.fromkeys(homes, str(folder))
+    # Any pip acts on this Python, and fetches nothing: a mark must not depend on the network.
+    variables |= {"PIP_PYTHON": python, "PIP_NO_INDEX": "1", "PIP_CONFIG_FILE": os.devnull}
+    variables |= {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
+    return python, variables | {"LINDYNA_PROGRESS": "0", "MPLBACKEND": "agg", "PYTHONHASHSEED": "0"}
 
-    interrupted = False
 
-    def __init__(self, **options: Any) -> None:
-        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
-
-    async def interrupt_kernel(self) -> None:  # type: ignore[override]
-        if self.interrupted:
-            raise CellTimeoutError("the cell ignored an interrupt")
-        self.interrupted = True
-        await super().interrupt_kernel()
-
-
-class _Restart(Exception):
-    """The kernel is lost, and the step to blame has been noted."""
-
-
-class _Run(Execute):
-    """One pass through the steps in a new kernel, leaving out those that lost an earlier one."""
-
-    def __init__(self, steps: list[Step], timeout: int, fatal: dict[int, Outcome]) -> None:
-        quiet = logging.Logger("grading", logging.CRITICAL)
-        super().__init__(kernel_manager_class=_Kernel, kernel_name="python3", log=quiet)
-        self.limit = self.iopub_timeout = timeout
-        self.error_on_timeout: dict[str, Any] = {}  # wait until the interrupt has worked
-        self.shutdown_kernel = "immediate"
-        self.steps, self.fatal, self.exiting = steps, fatal, False
-        self.outcomes = [fatal.get(index, Outcome()) for index in range(len(steps))]
-
-    def setup_kernel(self) -> Any:
-        variables = os.environ | {"LINDYNA_PROGRESS": "0"}
-        return super().setup_kernel(
-            env=variables, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+def _run_kernel(folder: Path) -> None:
+    python, variables = _environment(folder / "python")
+    (folder / "work").mkdir()
+    with (folder / "log").open("wb") as log:
+        # In a group of its own, it does not take a Ctrl-C for an error in the student's cell.
+        kernel = subprocess.Popen(
+            [python, "-m", "lindyna_edu.grading.kernel", str(folder)],
+            cwd=folder / "work",
+            env=variables,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=log,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-
-    def output(self, outs: list[Any], msg: dict[str, Any], display_id: str, index: int) -> None:
-        # Only a little is kept, since a loop can print gigabytes. And nbgrader never sees a
-        # warning, which it would count as a failure: it gets errors from the kernel's reply.
-        outcome, content = self.outcomes[index], msg["content"]
-        data = content.get("data", {})
-        if "image/png" in data:
-            outcome.pictures = [*outcome.pictures, str(data["image/png"])][:_MAX_PICTURES]
-        elif "traceback" in content:
-            outcome.error = _COLOURS.sub("", "\n".join(content["traceback"]))[-_MAX_TEXT:]
-        else:
-            text = str(content.get("text", data.get("text/plain", "")))
-            outcome.text = (outcome.text + text[:_MAX_TEXT])[:_MAX_TEXT]
-
-    def on_cell_executed(self, **event: Any) -> None:
-        super().on_cell_executed(**event)
-        requests = event["execute_reply"]["content"].get("payload", [])
-        self.exiting = any(request.get("source") == "ask_exit" for request in requests)
-
-    def preprocess_cell(self, cell: NotebookNode, resources: Any, index: int) -> Any:
-        step, outcome = self.steps[index], self.outcomes[index]
-        failed_already = step.role == Role.HIDDEN and not self.outcomes[index - 1].passed
-        if not step.is_code or index in self.fatal or failed_already:
-            return cell, resources
-        ours = all(earlier.role == Role.GIVEN for earlier in self.steps[: index + 1])
-        self.timeout = max(self.limit, _SETUP_SECONDS) if ours else self.limit
-        self.km.interrupted = lost = False
+    with kernel:
         try:
-            self.execute_cell(cell, index)
-        except (DeadKernelError, CellTimeoutError):
-            lost = True
-        if self.km.interrupted:
-            outcome.mishap = f"was stopped after {self.timeout} s (an endless loop?)"
-        if lost or self.exiting:
-            outcome.mishap = outcome.mishap or "crashed or closed the kernel"
-            self.fatal[index] = outcome
-            raise _Restart
-        cell.metadata.nbgrader = {"grade": True, "points": 1}
-        outcome.passed = utils.determine_grade(cell)[0] == 1
-        self.check_patience()
-        return cell, resources
+            while kernel.poll() is None:
+                if stop.wait(0.02):
+                    raise KeyboardInterrupt
+        finally:
+            if sys.platform != "win32":
+                with suppress(OSError):
+                    os.killpg(kernel.pid, signal.SIGKILL)
+            kernel.kill()
+    if not (folder / "outcomes.json").exists():
+        last = (folder / "log").read_text(errors="replace").strip().rpartition("\n")[2]
+        raise Unreadable(_tidy(f"the grader's Python did not start: {last}", folder))
 
-    def check_patience(self) -> None:
-        if sum(bool(outcome.mishap) for outcome in self.outcomes) >= MAX_MISHAPS:
-            raise Unreadable(f"gave up after {MAX_MISHAPS} time-outs or crashes")
+
+def _tidy(text: str, folder: Path) -> str:
+    """Without colours, and without the paths of this machine, since students will read it."""
+    places = {_PROJECT, sys.prefix, sys.base_prefix, str(Path.home()), *sys.path}
+    places |= {str(folder), str(folder.resolve())}
+    for place in sorted(places, key=len, reverse=True):
+        if os.path.isabs(place) and len(place) > 4:
+            text = text.replace(place, "…")
+    return _COLOURS.sub("", text).encode(errors="replace").decode()
+
+
+def _attempt(steps: list[Step], timeout: int, fatal: dict[int, Outcome]) -> list[Outcome]:
+    """One pass, leaving out the `fatal` steps. If another one proves fatal, it is added to them."""
+    rows = [
+        (step.name, step.role, step.is_code and index not in fatal, step.text, step.functions)
+        for index, step in enumerate(steps)
+    ]
+    task = {"steps": rows, "timeout": timeout, "patience": MAX_MISHAPS - len(fatal)}
+    with tempfile.TemporaryDirectory(prefix="lindyna-", ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        (folder / "steps.json").write_text(json.dumps(task))
+        _run_kernel(folder)
+        lines = (folder / "outcomes.json").read_text().split("\n")[:-1]
+        stuck = (folder / "stuck").stat().st_size > 0
+        outcomes = [fatal.get(k) or Outcome(**json.loads(line)) for k, line in enumerate(lines)]
+        for one in outcomes:
+            one.text, one.shown, one.error = (
+                _tidy(text, folder) for text in (one.text, one.shown, one.error)
+            )
+    if len(outcomes) < len(steps):
+        fatal[len(outcomes)] = Outcome(mishap=stopped_after(timeout) if stuck else CRASHED)
+    if len(fatal.keys() | {k for k, one in enumerate(outcomes) if one.mishap}) >= MAX_MISHAPS:
+        raise Unreadable(f"gave up after {MAX_MISHAPS} time-outs or crashes")
+    return outcomes
 
 
 def execute(steps: list[Step], timeout: int) -> list[Outcome]:
     """Run the steps in an empty folder, each for at most `timeout` seconds."""
     fatal: dict[int, Outcome] = {}
-    while True:
-        run = _Run(steps, timeout, fatal)
-        notebook = v4.new_notebook(cells=[v4.new_code_cell(step.text) for step in steps])
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            try:
-                run.preprocess(notebook, {"metadata": {"path": folder}})
-            except _Restart:
-                run.check_patience()
-                continue
-        # Whatever a hidden test printed or raised could give it away.
-        return [
-            Outcome(outcome.passed, mishap=outcome.mishap) if step.role == Role.HIDDEN else outcome
-            for step, outcome in zip(steps, run.outcomes, strict=True)
-        ]
+    outcomes: list[Outcome] = []
+    while len(outcomes) < len(steps):
+        outcomes = _attempt(steps, timeout, fatal)
+    # Whatever a hidden test printed or raised could give it away.
+    return [
+        Outcome(one.passed, cause=one.cause, mishap=one.mishap) if step.role == Role.HIDDEN else one
+        for step, one in zip(steps, outcomes, strict=True)
+    ]

@@ -15,5 +15,9 @@ def seed(text: str) -> int:
     return _whole(text, 0, MAX_SEED)
 
 
+def workers(text: str) -> int:
+    return _whole(text, 1, 1024)
+
+
 def seconds(text: str) -> int:
     return _whole(text, 1, 86_400)

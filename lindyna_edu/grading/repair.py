@@ -1,36 +1,24 @@
 """Putting a student's work into a clean copy of the assignment.
 
-Nothing else of theirs is trusted: the given cells, the tests and the points come from the source.
+The given cells, the tests and the points come from the source, whatever the student did to theirs.
 """
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
-from enum import StrEnum
+from dataclasses import dataclass, field, replace
+from difflib import SequenceMatcher
+from functools import lru_cache
 
+from nbformat import NotebookNode
 from nbgrader import utils
 
-from .sources import Assignment
+from .sources import SEED_LINE, Assignment
+from .steps import Role, Step
 from .submission import Cell, Submission
 
 _LIBRARY = re.compile(r"^[^#\n]*\b(ld\.|lindyna_edu|scipy)", re.MULTILINE)
-
-
-class Role(StrEnum):
-    GIVEN = "given"
-    OWN = "own"  # an answer, or a cell that the student added
-    TEST = "test"  # the visible part of a test cell
-    HIDDEN = "hidden"
-
-
-@dataclass(frozen=True)
-class Step:
-    """A cell of the repaired notebook. An added cell has the `name` of the cell before it."""
-
-    name: str
-    role: Role
-    is_code: bool
-    text: str
+_FUNCTION = re.compile(r"^def +(\w+)", re.MULTILINE)
+_LINKED_PICTURE = re.compile(r"""(?:!\[[^\]\n]*\]\(|<img\b[^<>]*\bsrc=["']?)([^)"'>\n]+)""")
 
 
 @dataclass
@@ -42,8 +30,44 @@ class Repaired:
     unanswered: list[str] = field(default_factory=list)
 
 
-def _same(one: str, other: str) -> bool:
-    return one.split() == other.split()
+@lru_cache(maxsize=8)
+def _originals(assignment: Assignment, seed: int) -> tuple[list[NotebookNode], list[NotebookNode]]:
+    return assignment.solved(seed).cells, assignment.for_students(seed).cells
+
+
+def _words(text: str) -> list[str]:
+    return SEED_LINE.sub("SEED", text).split()  # another seed has a flag of its own
+
+
+def _likeness(cell: Cell, given: NotebookNode) -> float:
+    """From 0 to 1. An answer is known by the function that it defines."""
+    if cell.is_code != (given.cell_type == "code"):
+        return 0
+    if utils.is_solution(given):
+        return bool(set(_FUNCTION.findall(given.source)) & set(_FUNCTION.findall(cell.text)))
+    words = _words(given.source)
+    return SequenceMatcher(None, words, _words(cell.text)[: 4 * len(words)], False).ratio()
+
+
+def _recognise(cells: list[Cell], blank: list[NotebookNode]) -> tuple[list[Cell], list[str]]:
+    """The cells, with names for those that have lost theirs, and the names that were found."""
+    cells, found, names, at = list(cells), [], {given.id for given in blank}, -1
+    for given in blank:
+        places = [k for k, cell in enumerate(cells) if cell.name == given.id]
+        if not places:
+            free = [k for k, cell in enumerate(cells) if cell.name not in names]
+            if utils.is_solution(given) and given.cell_type != "code":  # it follows its question
+                places = [k for k in free if at >= 0 and k == at + 1 and not cells[k].is_code]
+                later = [one for one in blank if not utils.is_solution(one)]
+                places = [k for k in places if all(_likeness(cells[k], one) < 0.6 for one in later)]
+            else:
+                scores = {k: _likeness(cells[k], given) for k in free}
+                places = sorted((k for k in free if scores[k] >= 0.6), key=lambda k: -scores[k])
+            if places:
+                cells[places[0]] = replace(cells[places[0]], name=given.id)
+                found.append(given.id)
+        at = places[0] if places else -1
+    return cells, found
 
 
 def _sort(
@@ -55,20 +79,54 @@ def _sort(
         if cell.name in names:
             last = cell.name
             copies[last].append(cell)
-        elif cell.text.strip():
+        elif cell.text.strip() or cell.pictures:
             added[last].append(cell)
     return copies, added
 
 
+def _changed(copies: list[Cell], given: NotebookNode) -> list[Cell]:
+    """The copies that differ from the given cell, and from each other, and are not empty."""
+    return [
+        cell
+        for cell in {cell.text: cell for cell in copies}.values()
+        if (cell.pictures and not cell.is_code)
+        or _words(cell.text) not in ([], _words(given.source))
+    ]
+
+
+def _edits(changed: list[Cell], given: NotebookNode) -> list[Step]:
+    """An edited cell is the student's work too. Code is run whole, so that its new lines work."""
+    if given.cell_type != "code":
+        return [Step(given.id, Role.OWN, False, c.text, pictures=c.pictures) for c in changed]
+    old, steps = [_words(line) for line in given.source.splitlines()], []
+    for cell in changed:
+        if new := [line for line in cell.text.splitlines() if _words(line) not in [[], *old]]:
+            steps.append(Step(given.id, Role.EDITED, True, cell.text, added="\n".join(new)))
+    return steps
+
+
+def _has_absent_picture(step: Step) -> bool:
+    here = any(name for name, _ in step.pictures)
+    return any(
+        not (link.startswith("data:") or (here and link.startswith("attachment:")))
+        for link in _LINKED_PICTURE.findall(step.text)
+    )
+
+
 def repair(submission: Submission, assignment: Assignment, seed: int) -> Repaired:
     """The cells to run and to show, in the assignment's order."""
-    solved, blank = assignment.solved(seed).cells, assignment.for_students(seed).cells
-    copies, added = _sort(submission.cells, [cell.id for cell in blank])
-    result, faults, previous = Repaired(), defaultdict(list), ""
+    solved, blank = _originals(assignment, seed)
+    asked = [name for c in blank if utils.is_solution(c) for name in _FUNCTION.findall(c.source)]
+    cells, recognised = _recognise(submission.cells, blank)
+    copies, added = _sort(cells, [cell.id for cell in blank])
+    result, faults, previous = Repaired(), defaultdict[str, list[str]](list), ""
+    faults["cell ids were lost, and these cells were recognised by their text"] = (
+        recognised if len(recognised) <= 5 else [f"{len(recognised)} of {len(blank)}"]
+    )
     blanks = {}  # for each written part with an empty cell, whether cells were added beside it
     for source, given in zip(solved, blank, strict=True):
         name, is_code, theirs = given.id, given.cell_type == "code", copies[given.id]
-        changed = list(dict.fromkeys(c.text for c in theirs if not _same(c.text, given.source)))
+        changed = _changed(theirs, given)
         if len(theirs) > 1:
             faults["duplicated cells"].append(name)
         if any(c.points not in (None, given.metadata.nbgrader.get("points")) for c in theirs):
@@ -76,7 +134,7 @@ def repair(submission: Submission, assignment: Assignment, seed: int) -> Repaire
 
         if utils.is_solution(given):
             # A blank copy is left out, since it would replace a function defined earlier.
-            answers = [Step(name, Role.OWN, is_code, text) for text in changed if text.strip()]
+            answers = [Step(name, Role.OWN, is_code, c.text, pictures=c.pictures) for c in changed]
             result.steps += answers
             if not theirs:
                 faults["deleted answer cells"].append(name)
@@ -85,28 +143,38 @@ def repair(submission: Submission, assignment: Assignment, seed: int) -> Repaire
             elif is_code and any(_LIBRARY.search(answer.text) for answer in answers):
                 faults["uses more than NumPy"].append(name)
         else:
-            role = Role.TEST if utils.is_grade(given) else Role.GIVEN
-            result.steps.append(Step(name, role, is_code, given.source))
-            if role == Role.TEST:
+            calls = tuple(one for one in asked if re.search(rf"\b{one}\b", source.source))
+            if utils.is_grade(given):
                 hidden = source.source.removeprefix(given.source)
-                result.steps.append(Step(name, Role.HIDDEN, True, hidden))
+                result.steps += _edits(changed, given)  # first, as the answer may be in there
+                result.steps.append(Step(name, Role.TEST, True, given.source, calls))
+                result.steps.append(Step(name, Role.HIDDEN, True, hidden, calls))
+            else:
+                saved = theirs[0].pictures if theirs and is_code else ()
+                result.steps.append(Step(name, Role.GIVEN, is_code, given.source, calls, "", saved))
+                result.steps += _edits(changed, given)
             if not theirs:
                 faults["deleted cells, restored"].append(name)
-            elif changed and is_code:
-                faults["edited test or given cells, restored"].append(name)
             elif changed:
-                faults["edited text"].append(name)
-                result.steps += [Step(name, Role.OWN, False, text) for text in changed]
-        result.steps += [Step(name, Role.OWN, cell.is_code, cell.text) for cell in added[name]]
+                fault = "edited test or given cells, restored" if is_code else "edited text"
+                faults[fault].append(name)
+        result.steps += [
+            Step(name, Role.OWN, cell.is_code, cell.text, pictures=cell.pictures)
+            for cell in added[name]
+        ]
         previous = name
 
-    stray = faults["edited text"] or any(not c.is_code for cells in added.values() for c in cells)
+    prose = [step for step in result.steps if step.role == Role.OWN and not step.is_code]
+    faults["a picture is not in the notebook"] = [s.name for s in prose if _has_absent_picture(s)]
+    stray = faults["edited text"] or any(
+        not cell.is_code or cell.pictures for cells in added.values() for cell in cells
+    )
     for name, beside in blanks.items():
         if beside or stray:
             faults["an answer may be outside its cell"].append(name)
         else:
             result.unanswered.append(name)
     result.flags = [f"{fault}: {', '.join(names)}" for fault, names in faults.items() if names]
-    if not any(step.role == Role.OWN for step in result.steps):
+    if not any(step.role.is_theirs for step in result.steps):
         result.flags.append("nothing is answered: this is the blank assignment")
     return result

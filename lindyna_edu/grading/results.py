@@ -2,35 +2,57 @@
 
 import hashlib
 import json
+import re
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from .. import __version__
 from ..files import write_atomically
-from .execution import Outcome, execute
-from .repair import Role, Step, repair
+from .execution import execute
+from .repair import repair
 from .sources import Assignment
+from .steps import CRASHED, UNDEFINED, UNFINISHED, Outcome, Role, Step
+from .students import Owner
 from .submission import Submission
+
+# These errors may come of how the grader runs a notebook: from the top, alone, with no keyboard.
+_CIRCUMSTANCES = (
+    "NameError",
+    "ImportError",
+    "ModuleNotFoundError",
+    "FileNotFoundError",
+    "EOFError",
+)
 
 
 @dataclass
 class Result:
-    """One file's result. A part that is not in `marks` is for the instructor to mark.
+    """One student's result. A part that is not in `marks` is for the instructor to mark.
 
     `flags` ask for a look, and `notes` only inform. `work` is a digest of the student's cells.
+    `causes` say why each test failed.
     """
 
-    student: str
+    owner: Owner
     file: str
     work: str = ""
     flags: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     marks: dict[str, float] = field(default_factory=dict)
+    causes: dict[str, str] = field(default_factory=dict)
     steps: list[tuple[Step, Outcome]] = field(default_factory=list)
 
 
 def digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, default=asdict).encode()).hexdigest()
+
+
+def _work(steps: list[Step], beside: list[str]) -> str:
+    """Two digests. Records of format 1 hold only the first, so its recipe must not change."""
+    own = [step for step in steps if step.role == Role.OWN]
+    cells = [{"name": s.name, "role": s.role, "is_code": s.is_code, "text": s.text} for s in own]
+    rest = [step.added or step.pictures for step in steps if step.added or not step.is_code]
+    return f"{digest(cells)} {digest([*filter(None, rest), *beside])[:16]}"
 
 
 def _outcomes(steps: list[Step], timeout: int, cache: Path) -> list[Outcome]:
@@ -39,38 +61,82 @@ def _outcomes(steps: list[Step], timeout: int, cache: Path) -> list[Outcome]:
         return [Outcome(**saved) for saved in json.loads(path.read_bytes())]
     except (OSError, ValueError, TypeError):
         outcomes = execute(steps, timeout)
-    write_atomically(path, json.dumps(outcomes, default=asdict).encode())
+    if all(outcome.mishap != CRASHED for outcome in outcomes):  # it may have been killed
+        write_atomically(path, json.dumps(outcomes, default=asdict).encode())
     return outcomes
+
+
+def _doubt(steps: list[tuple[Step, Outcome]], index: int) -> str:
+    """Why the test that failed at `index` may have failed on a right answer, or ""."""
+    test, outcome = steps[index]
+    start = max((k for k in range(index) if steps[k][0].role == Role.HIDDEN), default=0)
+    nearby = [pair for pair in steps[start:index] if pair[0].role.is_theirs and pair[0].is_code]
+    definition = re.compile(rf"\bdef +({'|'.join(test.functions)}) *\(")
+    defining = [
+        k for k, (s, _) in enumerate(steps) if s.role.is_theirs and definition.search(s.text)
+    ]
+    for k, (step, earlier) in enumerate(steps[:index]):
+        matters = k in defining or (outcome.cause in (UNDEFINED, "NameError") and k >= start)
+        if matters and step.role.is_theirs and earlier.error and earlier.cause != UNFINISHED:
+            return f"cell {step.name} stopped with {_last_words(earlier)}"
+    if defining and defining[-1] > index:
+        return f"its function is defined after it, at {steps[defining[-1]][0].name}"
+    if outcome.cause == UNDEFINED and (nearby or defining):
+        return "no function has the name that was asked for"
+    return _last_words(outcome) if outcome.cause in _CIRCUMSTANCES else ""
+
+
+def _last_words(outcome: Outcome) -> str:
+    said = re.search(r"^\w+: .*", outcome.error, re.MULTILINE)
+    return said[0][:120] if said else outcome.cause
+
+
+def _judge(result: Result, assignment: Assignment, passed_when_saved: set[str]) -> None:
+    for index, (step, outcome) in enumerate(result.steps):
+        if outcome.mishap:
+            result.flags.append(f"cell {step.name} {outcome.mishap}")
+        is_test = step.role in (Role.TEST, Role.HIDDEN)
+        if is_test and not outcome.passed and step.name not in result.causes:
+            doubt = _doubt(result.steps, index)
+            if not doubt and step.role == Role.TEST and step.name in passed_when_saved:
+                doubt = "the saved notebook shows it passing: were cells run out of order?"
+            cause = "too slow, or crashed" if outcome.mishap else outcome.cause
+            if cause == UNDEFINED and not doubt:
+                cause = UNFINISHED
+            hidden_only = " in a hidden case only" if step.role == Role.HIDDEN else ""
+            result.causes[step.name] = cause + hidden_only
+            if doubt:
+                result.flags.append(f"{step.name} failed, and {doubt}")
+    tests = [part for part in assignment.parts if not part.written]
+    result.marks = {part.name: part.points * (part.name not in result.causes) for part in tests}
+    if len(result.causes) == len(tests):
+        result.flags.append("no test passed")
+    elif result.causes:
+        result.notes.append(f"failed: {', '.join(result.causes)}")
 
 
 def grade(
     result: Result,
     submission: Submission,
+    beside: list[str],
     assignment: Assignment,
     seed: int,
     timeout: int,
     cache: Path,
 ) -> None:
-    """Fill in `result`. Work that has been run before is looked up in the folder `cache`."""
+    """Fill in `result`. Work that has been run before is looked up in the folder `cache`.
+
+    `beside` has a digest of each other file from the student. Any of them may hold an answer.
+    """
     repaired = repair(submission, assignment, seed)
-    result.work = digest([step for step in repaired.steps if step.role == Role.OWN])
+    result.work = _work(repaired.steps, beside)
     if other := [found for found in submission.seeds if found != seed]:
         result.flags.append(f"has seed {other[0]}, and was graded with seed {seed}")
     result.flags += repaired.flags
-    outcomes = _outcomes(repaired.steps, timeout, cache)
-    result.steps = list(zip(repaired.steps, outcomes, strict=True))
-    result.flags += [
-        f"cell {s.name} {outcome.mishap}" for s, outcome in result.steps if outcome.mishap
-    ]
-
-    # A hidden test runs only if its visible part has passed.
-    passed = {s.name for s, outcome in result.steps if s.role == Role.HIDDEN and outcome.passed}
-    tests = [part for part in assignment.parts if not part.written]
-    result.marks = {part.name: part.points * (part.name in passed) for part in tests}
-    result.marks |= dict.fromkeys(repaired.unanswered, 0)
-    if not passed:
-        result.flags.append("no test passed")
-    elif failed := [part.name for part in tests if part.name not in passed]:
-        result.notes.append(f"failed: {', '.join(failed)}")
-    if repaired.unanswered:
+    result.steps = list(zip(repaired.steps, _outcomes(repaired.steps, timeout, cache), strict=True))
+    _judge(result, assignment, {cell.name for cell in submission.cells if cell.ran_well})
+    if repaired.unanswered and beside:
+        result.notes.append(f"not answered in the notebook: {', '.join(repaired.unanswered)}")
+    elif repaired.unanswered:
+        result.marks |= dict.fromkeys(repaired.unanswered, 0)
         result.notes.append(f"not answered: {', '.join(repaired.unanswered)}")

@@ -1,15 +1,21 @@
-"""CSV that a spreadsheet opens safely, and reading it back as the spreadsheet saved it."""
+"""CSV that a spreadsheet opens safely, and reading it back as people and spreadsheets save it."""
 
 import csv
 import io
 import json
 import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from ..errors import CommandError
 
 Row = dict[str, str]
+Lines = list[tuple[int, list[str]]]  # each with the number of the line at which it starts
 _FORMULA = r"\s*[=+\-@]|[\t\r]"
+_DELIMITERS = ",;\t|"
+_OLD_ENCODINGS = ("cp1252", "mac_roman", "cp1250", "cp1251")
 
 
 def protect(text: str) -> str:
@@ -27,37 +33,93 @@ def dumps(columns: list[str], rows: list[Row]) -> bytes:
     writer = csv.DictWriter(text, columns, quoting=csv.QUOTE_ALL)
     writer.writeheader()
     writer.writerows(rows)
-    return text.getvalue().encode("utf-8-sig")  # Excel needs the mark to recognise UTF-8
+    return text.getvalue().encode("utf-8-sig", "replace")  # Excel needs the mark to see UTF-8
 
 
-def load(path: Path, required: list[str]) -> list[Row]:
-    """The rows of a table that has the `required` columns, or none if there is no such file."""
-    if not path.exists():
-        return []
+def decode(path: Path, names: Iterable[str] = ()) -> str:
+    """An old encoding is accepted only if it spells one of the `names` that has an accent."""
     data = path.read_bytes()
+    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        raise CommandError(f'{path} is a workbook, and not CSV. Save it as "CSV UTF-8".')
+    with suppress(UnicodeDecodeError):
+        return data.decode(json.detect_encoding(data))
+    accented = [name for name in names if not name.isascii()]
+    for encoding in _OLD_ENCODINGS:
+        with suppress(UnicodeDecodeError):
+            text = data.decode(encoding)
+            if any(name in text for name in accented):
+                return text
+    raise CommandError(f'{path} is not in UTF-8. Save it again as "CSV UTF-8".')
+
+
+def _cleaned(text: str) -> str:
+    """Without padding, and with the accents mended if UTF-8 was once opened as something else."""
+    with suppress(UnicodeError):
+        text = b"".join(c.encode("cp1252", "ignore") or c.encode("latin-1") for c in text).decode()
+    return (
+        unicodedata.normalize("NFC", text).strip().strip("\ufeff\u200b\x1a").replace("\r\n", "\n")
+    )
+
+
+def _plain(heading: str) -> str:
+    return re.sub(r"[\W_]+", "", heading).casefold()
+
+
+def _split(text: str, delimiter: str) -> Lines:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    lines, start = [], 1
+    for line in reader:
+        if any(cells := [_cleaned(cell) for cell in line]):
+            lines.append((start, cells))
+        start = reader.line_num + 1
+    return lines
+
+
+def _versions(text: str) -> Iterator[str]:
+    """The text, and what it was if it was opened with the wrong separator, all in column A."""
+    yield text
+    for delimiter in _DELIMITERS:
+        lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
+        yield "\n".join(delimiter.join(cells).rstrip(delimiter) for cells in lines)
+
+
+def _table(text: str, required: list[str]) -> tuple[Lines, list[str]]:
+    """The lines from the likeliest header on, and the required headings that it lacks."""
+    best: tuple[Lines, list[str]] = [], required
+    for version in _versions(text):
+        for delimiter in _DELIMITERS:
+            lines = _split(version, delimiter)
+            for k, (_, cells) in enumerate(lines[:20]):
+                found = set(map(_plain, cells))
+                missing = [name for name in required if _plain(name) not in found]
+                if not missing:
+                    return lines[k:], []
+                best = min(best, (lines[k:], missing), key=lambda pair: len(pair[1]))
+    return best
+
+
+def load(path: Path, required: list[str], optional: list[str], names: Iterable[str]) -> list[Row]:
+    """The rows of a table, under our own spelling of the `required` and `optional` headings."""
     try:
-        text = data.decode(json.detect_encoding(data))
-    except UnicodeDecodeError:
-        raise CommandError(f'{path} is not in UTF-8. Save it again as "CSV UTF-8".') from None
-    text = re.sub(r"\A(sep=.)?\s*", "", text)
-    missing = required
-    for delimiter in ",;\t":
-        try:
-            lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
-            header = [name.strip() for name in next(lines, [])]
-            missing = min(missing, [name for name in required if name not in header], key=len)
-            if not missing:
-                return _rows(path, header, [line for line in lines if "".join(line).strip()])
-        except csv.Error as error:
-            raise CommandError(f"{path} cannot be read as CSV: {error}") from None
-    raise CommandError(f"the first row of {path} has no column {missing[0]!r}. Restore it.")
-
-
-def _rows(path: Path, header: list[str], lines: list[list[str]]) -> list[Row]:
-    named = [name for name in header if name]
-    if len(set(named)) < len(named):
-        raise CommandError(f"two columns of {path} have the same heading. Rename one.")
-    for line in lines:
-        if any(value.strip() for k, value in enumerate(line) if not "".join(header[k : k + 1])):
-            raise CommandError(f"the row of {line[0]!r} in {path} has a value under no heading.")
-    return [{k: v for k, v in zip(header, line, strict=False) if k} for line in lines]
+        lines, missing = _table(decode(path, names), required)
+    except csv.Error as error:
+        raise CommandError(f"{path} cannot be read as CSV: {error}") from None
+    if missing:
+        raise CommandError(f"the headings of {path} have no column {missing[0]!r}. Restore it.")
+    ours = {_plain(name) + s: name for name in (*required, *optional) for s in ("s", "")}
+    header = [ours.get(_plain(name), name) for name in lines[0][1]]
+    if twice := [name for name in header if name and header.count(name) > 1]:
+        raise CommandError(f"two columns of {path} have the heading {twice[0]!r}. Rename one.")
+    rows = []
+    for number, cells in lines[1:]:
+        row = {name: cells[k] if k < len(cells) else "" for k, name in enumerate(header) if name}
+        if any(re.search(r"[,;\t] *\"?feedback/\S+\.html", cell) for cell in cells):
+            raise CommandError(f'line {number} of {path} has a quote (") that is never closed.')
+        if any(cell and not "".join(header[k : k + 1]) for k, cell in enumerate(cells)):
+            raise CommandError(
+                f"line {number} of {path} has a value under no heading. Give its column a heading, "
+                "or put quotes round any text or number that holds the separator."
+            )
+        if cells != lines[0][1]:  # the header may come again, where two sheets were joined
+            rows.append(row)
+    return rows

@@ -7,6 +7,7 @@ from typing import Any
 
 from . import sources
 from .options import MAX_SEED
+from .pictures import data_url
 from .uploads import Unreadable
 
 MAX_CELLS = 1000
@@ -15,17 +16,23 @@ _STAMP_LINE = re.compile(r"""^ASSIGNMENT *= *["'](\w{1,20}), version (\d{1,4})""
 
 @dataclass(frozen=True)
 class Cell:
-    """`name` is the nbgrader id, or else the cell's own. `points` is as the file has it."""
+    """`name` is the nbgrader id, or else the cell's own. `points` is as the file has it.
+
+    `pictures` are its attachments, by name, and those among its saved outputs, with no name.
+    `ran_well` is whether it was saved as having run with no error.
+    """
 
     name: str
     is_code: bool
     text: str
     points: Any = None
+    pictures: tuple[tuple[str, str], ...] = ()
+    ran_well: bool = False
 
 
 @dataclass(frozen=True)
 class Submission:
-    """The cells without their outputs, and the assignment and seeds that the file names.
+    """The cells, and the assignment and seeds that the file names.
 
     The seed recorded at release comes before the one in the code, which is easier to edit.
     """
@@ -52,11 +59,22 @@ def _json(data: bytes) -> Any:
             "notebook, or was saved in another encoding than UTF-8"
         ) from None
     except json.JSONDecodeError as error:
+        if conflict := re.search(r"^(<{7}|>{7})( |$)", error.doc, re.MULTILINE):
+            line = error.doc.count("\n", 0, conflict.start()) + 1
+            raise Unreadable(
+                f"the file has git's conflict markers, from line {line}: a merge was not finished"
+            ) from None
         raise Unreadable(
             f"the file is truncated, damaged or not a notebook: bad JSON at line {error.lineno}"
         ) from None
     except (RecursionError, ValueError):
         raise Unreadable("the file is damaged or not a notebook") from None
+
+
+def _pictures(attached: Any, outputs: list[Any]) -> tuple[tuple[str, str], ...]:
+    bundles = list(attached.items()) if isinstance(attached, dict) else []
+    bundles += [("", _get(one, "data")) for one in outputs]
+    return tuple((name, url) for name, bundle in bundles if (url := data_url(bundle)))
 
 
 def _cell(raw: Any, number: int) -> Cell:
@@ -68,7 +86,11 @@ def _cell(raw: Any, number: int) -> Cell:
     text = text.replace("\r\n", "\n").encode(errors="replace").decode()
     grading = _get(raw, "metadata", "nbgrader")
     name = _get(grading, "grade_id") or _get(raw, "id")
-    return Cell(str(name), _get(raw, "cell_type") == "code", text, _get(grading, "points"))
+    is_code = _get(raw, "cell_type") == "code"
+    outputs = _get(raw, "outputs") if isinstance(_get(raw, "outputs"), list) else []
+    ran_well = bool(_get(raw, "execution_count")) and not any(_get(o, "ename") for o in outputs)
+    pictures = _pictures(_get(raw, "attachments"), outputs)
+    return Cell(str(name), is_code, text, _get(grading, "points"), pictures, ran_well)
 
 
 def _assignment(recorded: Any, code: str, cells: list[Cell]) -> tuple[str, int] | None:

@@ -1,9 +1,13 @@
 """Finding the files in a download from a course site. Nothing is unpacked to disk or changed."""
 
+import hashlib
 import io
 import os
+import re
+import unicodedata
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -19,16 +23,46 @@ class Unreadable(Exception):
 
 @dataclass(frozen=True)
 class Upload:
-    """A file, or an empty folder, at `path` in the download. A zip counts as a folder."""
+    """A file, or an empty folder, at `path` in the download. A zip counts as a folder.
+
+    `data` is kept for notebooks, and for text in which a course site may name its students.
+    """
 
     path: PurePosixPath
     data: bytes = b""
     problem: str = ""
     is_notebook: bool = True
+    digest: str = ""
 
 
 def _is_litter(name: str) -> bool:
-    return (name.startswith(".") and name != "..") or name.lower() in _LITTER
+    hidden = name.startswith((".", "~$")) and name != ".."
+    return hidden or name.lower() in _LITTER or name.endswith("Zone.Identifier")
+
+
+def _name_of(member: zipfile.ZipInfo) -> PurePosixPath:
+    name = member.filename
+    if not member.flag_bits & 0x800:  # many programs write UTF-8 and do not say so
+        with suppress(UnicodeError):
+            name = name.encode("cp437").decode()
+    return PurePosixPath(name.replace("\\", "/").lstrip("/"))
+
+
+def _other_file(path: PurePosixPath, size: int, opener: Callable[[], IO[bytes]]) -> Upload:
+    """A file that is not named as a notebook may still be one."""
+    with opener() as file:
+        data = file.read(MAX_NOTEBOOK_MB * 10**6)
+    plain = data.replace(b"\0", b"")  # in case it is UTF-16
+    if re.match(rb"[\s\xef\xbb\xbf\xfe\xff]*\{", plain) and b'"cell_type"' in plain:
+        return Upload(path, _read(size, opener, MAX_NOTEBOOK_MB))
+    text = data if path.suffix in (".txt", ".yml") else b""
+    return Upload(
+        path,
+        text,
+        f"{path.name} is not a notebook (.ipynb)",
+        False,
+        hashlib.sha256(data).hexdigest(),
+    )
 
 
 def _read(size: int, opener: Callable[[], IO[bytes]], megabytes: int) -> bytes:
@@ -41,6 +75,7 @@ def _read(size: int, opener: Callable[[], IO[bytes]], megabytes: int) -> bytes:
 def _visit(
     path: PurePosixPath, size: int, opener: Callable[[], IO[bytes]], depth: int
 ) -> Iterator[Upload]:
+    path = PurePosixPath(unicodedata.normalize("NFC", str(path)))  # macOS has another é
     name = path.name.lower()
     try:
         if name.endswith(".zip"):
@@ -49,10 +84,10 @@ def _visit(
             file = io.BytesIO(_read(size, opener, MAX_INNER_ZIP_MB)) if depth else opener()
             with file:
                 yield from _unzip(path, file, depth + 1)
-        elif ".ipynb" in name and not name.endswith((".pdf", ".html", ".py")):
+        elif name.endswith(".ipynb"):
             yield Upload(path, _read(size, opener, MAX_NOTEBOOK_MB))
         else:
-            yield Upload(path, problem="not a notebook (.ipynb)", is_notebook=False)
+            yield _other_file(path, size, opener)
     except Unreadable as error:
         yield Upload(path, problem=str(error))
     except Exception as error:  # each kind of compression fails with an error of its own
@@ -62,7 +97,7 @@ def _visit(
 def _unzip(path: PurePosixPath, file: IO[bytes], depth: int) -> Iterator[Upload]:
     with zipfile.ZipFile(file) as archive:
         members = [
-            (PurePosixPath(member.filename.replace("\\", "/").lstrip("/")), member)
+            (_name_of(member), member)
             for member in sorted(archive.infolist(), key=lambda member: member.filename)
             if not member.is_dir()
         ]
