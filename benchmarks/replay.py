@@ -18,8 +18,12 @@ _BASE = (
     "jupyter-offlinenotebook",
     "jupyter-resource-usage",
     "jupyter_server",
+    "jupyterhub-singleuser",
     "jupyterlab",
+    "nodejs",
     "notebook",
+    "pip",
+    "python",
 )
 _INSTALL = ("install", "--quiet", "--disable-pip-version-check")
 
@@ -112,24 +116,39 @@ class Image:
             sys.exit(f"{said.stderr}repo2docker would not use {', '.join(missing)}.")
         say(f"repo2docker would use {', '.join(steps)}.")
 
-    def _base(self) -> list[str]:
-        """The Jupyter that the image has before our requirements, as pip's pins."""
+    def _locked(self) -> dict[str, str]:
+        """The version of each package that the image has before our requirements."""
         lock = (
             f"repo2docker/lib/*/*/repo2docker/*/conda/environment.py-{self._runtime}-linux-64.lock"
         )
-        pins = dict(
-            re.findall(r"/([^/\s]+)-([\d.]+)-\S+#", next(self.folder.glob(lock)).read_text())
-        )
-        return [f"{name}=={pins[name]}" for name in _BASE]
+        text = next(self.folder.glob(lock)).read_text()
+        return dict(re.findall(r"/([^/\s]+)-([^-/\s]+)-[^-/\s]+#", text))
+
+    def _install_base(self, folder: Path) -> None:
+        """The image's conda environment. pip supplies what a mirror of conda-forge lacks."""
+        if not shutil.which("micromamba"):
+            sys.exit("The image has a conda environment. Install micromamba to replay it.")
+        locked, wanted = self._locked(), set(_BASE)
+        create = ["micromamba", "create", "--yes", "--override-channels", "--channel=conda-forge"]
+        while True:
+            pins = [f"{name}={locked[name]}" for name in sorted(wanted)]
+            made = subprocess.run([*create, "-p", folder, *pins], capture_output=True, text=True)
+            if not made.returncode:
+                break
+            lacking = wanted & set(re.findall(r"(\S+) =.* does not exist", made.stderr))
+            if not lacking or "python" in lacking:
+                sys.exit(made.stderr)
+            wanted -= lacking
+        got = dict(path.stem.rsplit("-", 2)[:2] for path in folder.glob("conda-meta/*.json"))
+        same = sum(got.get(name) == version for name, version in locked.items())
+        say(f"conda has {len(got)} packages, and {same} of the lock's {len(locked)} versions.")
+        if rest := [f"{name}=={locked[name]}" for name in _BASE if name not in wanted]:
+            say(f"pip supplies {', '.join(rest)}.")
+            self._run(folder / "bin/pip", *_INSTALL, *rest)
 
     def _install(self, folder: Path) -> None:
-        ours = sys.version.startswith(f"{self._runtime}.")
-        python = sys.executable if ours else shutil.which(f"python{self._runtime}")
-        if python is None:
-            sys.exit(f"binder/runtime.txt asks for Python {self._runtime}, which is not installed.")
-        say(f"Installing {', '.join(self._base())}, and then binder/requirements.txt ...")
-        self._run(python, "-m", "venv", folder)
-        self._run(folder / "bin/pip", *_INSTALL, *self._base())
+        say("Installing the image's Jupyter, and then binder/requirements.txt ...")
+        self._install_base(folder)
         self._run(folder / "bin/pip", *_INSTALL, "-r", "binder/requirements.txt")
         self._run(folder / "bin/pip", "check")  # an upgrade can break what was already there
 
