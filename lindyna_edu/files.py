@@ -2,10 +2,11 @@
 
 import io
 import os
+import shutil
 import uuid
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,9 @@ def write_atomically(path: Path, content: bytes) -> None:
     draft = _beside(path, "draft")
     try:
         with draft.open("xb") as file:
+            if os.name == "posix":
+                with suppress(OSError):
+                    shutil.copymode(path, draft)  # a private file stays private
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
@@ -26,7 +30,7 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 
 def _beside(path: Path, ending: str) -> Path:
-    return path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.{ending}")
+    return path.with_name(f".{path.name[:50]}.{uuid.uuid4().hex[:8]}.{ending}")
 
 
 @contextmanager
