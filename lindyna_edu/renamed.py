@@ -6,6 +6,7 @@ from types import ModuleType
 
 # Old name: new name, within the package. A module comes before the names inside it.
 RENAMED = {
+    "agents.base.Planner": "agents.slots.Planner",
     "agents.evaluation": "agents.prediction",
     "agents.evaluator": "agents.predictor",
     "experiments.evaluation": "experiments.comparison",

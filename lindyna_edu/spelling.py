@@ -66,5 +66,5 @@ def printable(text: str) -> str:
 def with_printable_repr(kind: type[T]) -> type[T]:
     """Pass the repr of a dataclass, whose fields may hold symbols, through `printable`."""
     own: Any = kind.__repr__
-    kind.__repr__ = lambda self: printable(own(self))  # type: ignore[method-assign,assignment,misc]
+    kind.__repr__ = lambda self: printable(own(self))  # type: ignore[method-assign]
     return kind

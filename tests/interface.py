@@ -3,9 +3,12 @@
 "Class.method" is called on a copy of `OBJECTS["Class"]`, and "Class.attribute=" is an assignment.
 """
 
+import tempfile
+from pathlib import Path
+
 import numpy as np
 from gymnasium.spaces import Box
-from kinds import Kind, array, batch, flag, indices, named, number, thing, vector, whole
+from kinds import Kind, array, batch, file, flag, indices, named, number, thing, vector, whole
 
 import lindyna_edu as ld
 from lindyna_edu.experiments import Loss
@@ -24,6 +27,8 @@ CURVES = ld.Curves([1, 2], [[3, 2], [4, 1]], [[1, 2], [1, 2]])
 MAZE, BOX = ld.Maze("S. .G"), Box(0, 1, (2,))
 CHANGED = ld.Curves([0, 1, 1, 2], [[3, 2, 4, 1]], [[0, 1, 1, 2]])
 SETTINGS = {"gamma": 0.5, "alpha": 0.25}
+PREDICTORS = ("TD0", "DynaRandom", "DynaPWMA", "DynaMG")
+CONTROLLERS = ("DynaControl", "Sarsa", "DynaLeastSquares", "QReplay")
 
 
 def _taught(kind, *sizes, **options):
@@ -45,6 +50,10 @@ OBJECTS = {
     "DynaMG": _taught(ld.DynaMG, seed=0),
     "DynaControl": _taught(ld.DynaControl, 2, seed=0),
     "Sarsa": _taught(ld.Sarsa, 2, seed=0),
+    "DynaLeastSquares": _taught(ld.DynaLeastSquares, 2, optimism=1, memory=3, seed=0),
+    "QReplay": _taught(ld.QReplay, 2, memory=3, seed=0),
+    "RadialFeatures": ld.RadialFeatures([0, 0], [1, 1], 2),
+    "FourierFeatures": ld.FourierFeatures([0, 0], [1, 1], 1),
     "LinearModel": MODEL,
     "BoyanChain": _started(CHAIN),
     "MountainCar": _started(CAR),
@@ -60,6 +69,9 @@ OBJECTS = {
     "ValueRMSE": ld.ValueRMSE(PHIS, REWARDS),
     "Picture": Picture("a picture"),
 }
+_FOLDER = tempfile.TemporaryDirectory()
+SAVED, TO_SAVE = Path(_FOLDER.name, "saved"), Path(_FOLDER.name, "new")
+OBJECTS["DynaMG"].save(SAVED)
 # The library makes these, and its users only read or catch them.
 RESULTS = {"DivergenceError", "RankWarning", "PlanningPath", "Step", "Trace"}
 
@@ -85,6 +97,8 @@ planning = {"p": p, "alpha_model": alpha.optional(), "alpha_plan": alpha.optiona
 planning["threshold"] = number(0, -1)
 dyna = learner | planning | {"seed": seed, "model": thing(MODEL, SMALL_MODEL).optional()}
 acting = {"n_actions": whole(2, 0, 10**5), "epsilon": fraction, "seed": seed}
+remembering = learner | acting | {"p": p, "memory": whole(3, 0, 10**9, 10**400)}
+box = {"low": array([0, 0], [0, 1], fixed=[]), "high": array([1, 1], [1, 0])}
 world = {"env": thing(CHAIN, ld.BoyanChain), "features": thing(CHAIN.features)}
 
 
@@ -99,11 +113,11 @@ CALLS = {
     "SparseVector": {"size": n_features, "indices": indices([1, 0], 4, fixed=[])}
     | {"values": array([1, 1]).optional()},
     "SparseVector.__matmul__": {"other": array([1, 0, 1, 1])},
-    "TileCoder": {"low": array([0, 0], [0, 1], fixed=[]), "high": array([1, 1], [1, 0])}
+    "RadialFeatures": box | {"centres": whole(2, 1, 10**4, 10**400), "width": number(1, 0)},
+    "FourierFeatures": box | {"order": whole(2, 0, 10**4, 10**400)},
+    "TileCoder": box
     | {"tilings": whole(2, 0, 10**5), "tiles": whole(2, 0, 10**7), "size": whole(18, 1, 10**9)},
-    "TileCoder.__call__": {"point": array([0, 1])},
     "TileCoder.boxes": {"point": array([0, 1])},
-    "TileCoder.encode": {"points": array([[0, 0], [1, 0], [0, 1]], fixed=[1])},
     # Worlds
     "BoyanChain": {"n_features": whole(4, 1, 1001)} | unrendered,
     "BoyanChain.reset": reset,
@@ -137,7 +151,12 @@ CALLS = {
     "DynaPWMA": dyna,
     "DynaMG": dyna,
     "DynaControl": learner | planning | acting | {"models": models.optional()},
-    "Sarsa": learner | acting | {"theta": array(PHIS[:2]).optional()},
+    "Sarsa": learner | acting | {"theta": array(PHIS[:2]).optional(), "lam": fraction},
+    "QReplay": remembering | {"theta": array(PHIS[:2]).optional()},
+    "DynaLeastSquares": remembering | {"ridge": number(1, 0, -1), "optimism": number(2)},
+    "DynaLeastSquares.set_rewards": {"phis": batch(PHIS), "rewards": array(REWARDS)},
+    "DynaLeastSquares.plan": {"backups": whole(3, 10**10)},
+    "load_agent": {"path": file(SAVED), "mu": Kind(None, [3, "replay", lambda rng: PHIS[0]])},
     # Experiments
     "step_sizes": {"alpha0": alpha, "N0": N0, "episodes": whole(3, 10**9)},
     "Loss": {"M": array(PHIS), "y": array(REWARDS), "n_features": n_features}
@@ -165,11 +184,21 @@ CALLS = {
     "car_episode": {"states": path},
     "value_surface": {"theta": array(np.ones(18)), "coder": coder},
     "chain_and_features": {"env": thing(ld.BoyanChain(2), CAR)},
-    "learning_curves": {"curves": curves, "ylabel": text},
-    "episode_lengths": {"curves": curves},
-    "quadratic_forms": {"matrices": named(array([[1, 0], [1, 1]]))},
+    "learning_curves": {"curves": curves, "ylabel": text, "heading": text},
+    "episode_lengths": {"curves": curves, "heading": text},
+    "quadratic_forms": {"matrices": named(array([[1, 0], [1, 1]])), "gamma": number(0.5, 0, 2)},
+    "error_ellipses": {"F": array([[1, 0], [1, 1]]), "gamma": gamma}
+    | {"mus": named(array([[1, 0], [1, 1]], fixed=[1]))},
+    "lines": {
+        "x": array([1, 2], [1], fixed=[]),
+        "ys": named(array([1, 2])),
+        "log": thing("xy", "z"),
+    }
+    | {"heading": text, "xlabel": text, "ylabel": text},
+    "dyna_loop": {"symbols": flag(True)},
     "paths_in_the_plane": {"paths": named(path), "target": array([0, 1]), "label": text},
-    "value_estimates": {"chain": thing(CHAIN, CAR), "thetas": named(theta), "gamma": gamma},
+    "value_estimates": {"chain": thing(CHAIN, CAR), "thetas": named(theta), "gamma": gamma}
+    | {"heading": text},
     "model_entries": {"history": array([np.eye(2)] * 3, fixed=[1, 2]), "true": array(np.eye(2))},
     "show_box": {"agent": thing(ld.DynaMG, OBJECTS["DynaMG"], "DynaMG")},
     "Picture": {"alt": text, "height": number(2, 0, 1000), "width": number(4, 0, 1000)},
@@ -209,10 +238,16 @@ CALLS |= {
     "compare_across_change": {"methods": CALLS["compare"]["methods"]}
     | {"runs": thing([[EPISODES] * 2], [EPISODES]), "losses": thing([OBJECTS["RMSE"]] * 2, [])},
     "along_episode": {"series": named(array([0, 1], fixed=[])), "ylabel": text},
-    "episode_rewards": {"curves": curves, "floor": number(1).optional()},
+    "episode_rewards": {"curves": curves, "floor": number(1).optional(), "heading": text}
+    | {"ax": Kind(None, [3, "left", Picture("a picture")])},
     "errors_across_change": {"curves": named(thing(CHANGED, CURVES))},
-    "grid_values": {"maps": named(thing([[0, 1]], [0, 1])), "path": indices([1, 0], 2, fixed=[])},
+    "grid_values": {"maps": named(thing([[0, 1]], [0, 1])), "path": indices([1, 0], 2, fixed=[])}
+    | {"labels": Kind(None, [3])},
 }
+
+for name in ("TileCoder", "RadialFeatures", "FourierFeatures"):
+    CALLS[f"{name}.__call__"] = {"point": array([0, 1])}
+    CALLS[f"{name}.encode"] = {"points": array([[0, 0], [1, 0], [0, 1]], fixed=[1])}
 
 for name in ("Loss", "RMSE", "TDUpdateNorm", "ValueRMSE"):
     traces = (
@@ -221,18 +256,19 @@ for name in ("Loss", "RMSE", "TDUpdateNorm", "ValueRMSE"):
     CALLS[f"{name}.__call__"] = {"theta": theta}
     CALLS[f"{name}.along"] = {"trace": thing(*traces)}
 
-for name in ("TD0", "DynaRandom", "DynaPWMA", "DynaMG"):
+for name in PREDICTORS:
     decay = array([1, 0, 1], [1, 1, -1]).optional()
     CALLS[f"{name}.observe"] = {"phi": phi, "reward": number(1), "phi_next": phi}
     CALLS[f"{name}.learn"] = transitions
     CALLS[f"{name}.trace"] = {"episodes": thing(EPISODES, OTHER_EPISODES), "decay": decay}
 
-for name in ("DynaControl", "Sarsa"):
+for name in CONTROLLERS:
     CALLS[f"{name}.observe"] = CALLS["TD0.observe"] | {"action": whole(1, 2)}
     CALLS[f"{name}.act"] = CALLS[f"{name}.action_values"] = {"phi": phi}
 
-for name in ("TD0", "DynaRandom", "DynaPWMA", "DynaMG", "DynaControl", "Sarsa"):
+for name in PREDICTORS + CONTROLLERS:
+    CALLS[f"{name}.save"] = {"path": file(TO_SAVE)}
     kinds = CALLS[name] | {"steps": whole(1, 10**19), "backups": whole(1, 10**19)}
-    for attribute in ("gamma", "alpha", "epsilon", "theta", "steps", "backups", *planning):
+    for attribute in ("gamma", "alpha", "epsilon", "lam", "theta", "steps", "backups", *planning):
         if attribute in kinds:
             CALLS[f"{name}.{attribute}="] = {attribute: kinds[attribute]}

@@ -49,6 +49,10 @@ def thing(good, *faults):
     return Kind(good, [*faults, None, 3, [3], np.ones(2), object()])
 
 
+def file(good):
+    return Kind(good, thing(good).faults, [str(good)])
+
+
 def flag(good):
     return Kind(good, ["no", None, 2, NOT_FINITE[0], [True]], [int(good), np.bool_(good)])
 

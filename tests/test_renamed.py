@@ -12,8 +12,9 @@ import pytest
 import lindyna_edu as ld
 from lindyna_edu import reproduction
 
-# Each renamed module, and something that the release had in it.
+# Modules that were renamed or split, each with something that the release had in it.
 RELEASED = {
+    "agents.base": "Planner",
     "agents.evaluation": "DynaMG",
     "agents.evaluator": "Evaluator",
     "experiments.evaluation": "learning_curve",

@@ -9,8 +9,8 @@ import numpy as np
 
 from .. import checks
 from ..agents import Trace
-from ..agents.control import Controller
-from ..agents.evaluator import Evaluator
+from ..agents.controller import Controller
+from ..agents.predictor import Evaluator
 from ..checks import Array
 from ..envs import Episodes
 from ..errors import DIVERGENCE_FACTOR, DivergenceError

@@ -12,7 +12,7 @@ import gymnasium
 import numpy as np
 
 from .. import checks
-from ..agents.control import Controller
+from ..agents.controller import Controller
 from ..checks import Array
 from ..envs.actions import as_given, check_env, count_actions, translator
 from ..envs.interface import first_state, wrong_step

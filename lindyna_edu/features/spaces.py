@@ -65,7 +65,7 @@ def _edges(box: spaces.Box) -> Array:
     edges = np.array([box.low.ravel(), box.high.ravel()], dtype=float)
     unbounded = ~np.array([box.bounded_below.ravel(), box.bounded_above.ravel()])
     if box.low.dtype.kind in "iu" and box.low.itemsize >= 4:
-        unbounded |= np.abs(edges) >= np.iinfo(box.low.dtype).max
+        unbounded |= np.abs(edges) >= np.iinfo(box.low.dtype.name).max
     return np.where(unbounded, np.inf, edges)
 
 
