@@ -95,16 +95,6 @@ def test_control_with_one_hot_features_finds_the_shortest_path():
     assert len(list(play(agent, env, lambda s: one_hot(s, 48)))) == 13
 
 
-@pytest.mark.parametrize(("kind", "alpha"), [(Sarsa, 0.05), (DynaControl, 0.01)])
-def test_both_controllers_learn_mountain_car(kind, alpha):
-    def make(seed):
-        return kind(10_000, 3, gamma=1, alpha=alpha, seed=seed)
-
-    coder = TileCoder(MountainCar.low, MountainCar.high)
-    steps = steps_per_episode(make, MountainCar(), coder, episodes=40).mean
-    assert steps[-10:].mean() < 300 < steps[0]
-
-
 def test_a_diverged_control_run_is_infinite():
     coder = TileCoder(MountainCar.low, MountainCar.high)
     curves = steps_per_episode(

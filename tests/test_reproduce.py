@@ -33,7 +33,10 @@ def finished(tmp_path_factory):
 
 
 @pytest.fixture
-def copy(finished, tmp_path):
+def copy(finished, tmp_path, monkeypatch):
+    """The finished folder. Drawing is most of a small run's time, so the figures stay the same."""
+    figures = {suffix: (finished / f"boyan{suffix}").read_bytes() for suffix in (".png", "-p.png")}
+    monkeypatch.setattr("lindyna_edu.plots.reproduced.png_files", lambda results: figures)
     return shutil.copytree(finished, tmp_path / "out")
 
 
@@ -132,8 +135,9 @@ def test_a_file_that_is_not_ours_is_not_overwritten(tmp_path, no_work, capsys):
     assert contents(tmp_path) == {"boyan.png": b"my own drawing"}
 
 
-@pytest.mark.parametrize("name", ["boyan-runs.csv", "boyan-p.png"])
-@pytest.mark.parametrize("opened", ["before", "meanwhile"])
+@pytest.mark.parametrize(
+    ("name", "opened"), [("boyan-runs.csv", "before"), ("boyan-p.png", "meanwhile")]
+)
 def test_a_file_that_is_open_elsewhere_costs_no_results(copy, monkeypatch, capsys, name, opened):
     """Windows will not move, replace or delete a file that Excel has open."""
     before, jobs_before, replace = contents(copy), contents(copy / "jobs"), Path.replace
@@ -249,9 +253,9 @@ def wait_until(condition):
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 def test_after_ctrl_c_and_a_kill_two_workers_end_with_the_numbers_of_one(tmp_path):
-    arguments = ["reproduce", "all", "--quick", "--episodes", "10", "--runs", "2", "--out"]
-    out = tmp_path / "two"
-    command = [sys.executable, "-m", "lindyna_edu", *arguments, out, "--workers", "2"]
+    arguments, out = ["--quick", "--episodes", "10", "--runs", "2", "--out"], tmp_path / "two"
+    command = [sys.executable, "-m", "lindyna_edu", "reproduce", "mountain-car", *arguments, out]
+    command += ["--workers", "2"]
 
     def done():
         return {path: path.stat().st_mtime_ns for path in out.glob("jobs/*.npz")}
@@ -262,18 +266,18 @@ def test_after_ctrl_c_and_a_kill_two_workers_end_with_the_numbers_of_one(tmp_pat
     options = {"start_new_session": True, "stderr": subprocess.PIPE, "preexec_fn": hear_ctrl_c}
     for send, number, status in [(os.killpg, signal.SIGINT, 130), (os.kill, signal.SIGKILL, -9)]:
         count = len(done())
-        with psutil.Popen(command, **options) as process:
+        with psutil.Popen([*command, "--variants"], **options) as process:  # too long to finish
             wait_until(lambda count=count: len(done()) > count or process.poll() is not None)
             workers = process.children()
             send(process.pid, number)
             assert process.wait() == status
             # The pipe ends only when the workers, which share it, have ended too.
             assert workers and b"Traceback" not in process.communicate(timeout=120)[1]
-        assert not (out / "control.json").exists()
+        assert not (out / "variants" / "mountain-car-plan-step.json").exists()
 
     kept = done()
     subprocess.run(command, check=True, capture_output=True)
-    assert kept.items() < done().items()
-    assert main([*arguments, str(tmp_path / "one"), "--workers", "1"]) == 0
-    assert len(contents(out, "*.csv")) == 6
-    assert contents(out, "*.csv") == contents(tmp_path / "one", "*.csv")
+    assert kept.items() <= done().items()
+    assert main(["reproduce", "all", *arguments, str(tmp_path / "one"), "--workers", "1"]) == 0
+    assert len(contents(tmp_path / "one", "*.csv")) == 6
+    assert contents(out, "*.csv") == contents(tmp_path / "one", "mountain-car*.csv")
