@@ -195,6 +195,10 @@ CALLS = {
         "log": thing("xy", "z"),
     }
     | {"heading": text, "xlabel": text, "ylabel": text},
+    "journeys": {"paths": named(path), "heading": text},
+    "real_and_imagined": {"real": path, "imagined": named(path)},
+    "footprints": {"features": named(thing(CODER)), "state": array([0, 0])},
+    "sum_of_maxima": {"w": array(np.eye(3), fixed=[0])},
     "dyna_loop": {"symbols": flag(True)},
     "paths_in_the_plane": {"paths": named(path), "target": array([0, 1]), "label": text},
     "value_estimates": {"chain": thing(CHAIN, CAR), "thetas": named(theta), "gamma": gamma}

@@ -166,7 +166,8 @@ def test_ordinary_forms_give_the_same_result(title):
     rng = np.random.default_rng(0)
     forms = {name: kind.forms for name, kind in CALLS[title].items() if kind.forms}
     orders = {name: rng.permutation(len(options)) for name, options in forms.items()}
-    for k in range(max(map(len, forms.values()), default=0)):  # each form once, in random company
+    count = max(map(len, forms.values()), default=0)  # each form once, in random company
+    for k in range(min(count, 4) if plain.name in plots.__all__ else count):  # drawing is slow
         changes = {name: forms[name][order[k % len(order)]] for name, order in orders.items()}
         call = Call(title, **changes)
         assert (contents(call()), call.state()) == expected, changes
