@@ -3,7 +3,7 @@
 repo2docker reads the configuration, and its steps are replayed in a clean environment. Then each
 chapter gets a new JupyterLab on one core, and Chromium, on the others, presses Run All. Unless
 you name chapters, a last row leaves out binder/start, to show a miss of numba's cache.
-This needs Linux and git.
+This needs Linux, git and micromamba.
 """
 
 import argparse

@@ -2,6 +2,7 @@
 
 The server listens on 127.0.0.1, and keeps its notebooks and settings in a folder that it is given.
 Nothing here waits for a fixed time: a slow machine only takes longer.
+LINDYNA_HOST_PYTHON names another environment's Python, whose Jupyter is then the one that is tried.
 """
 
 import json
@@ -19,7 +20,9 @@ from typing import Any
 from urllib.parse import quote
 
 import nbformat
-from playwright.sync_api import Browser, Error, Locator, Page, sync_playwright
+from playwright.sync_api import Browser, BrowserContext, Error, Locator, Page, sync_playwright
+
+from tools.launcher import LAB_DEFAULTS
 
 ROOT = Path(__file__).resolve().parent.parent
 # What is left for the page on a screen of 1366 by 768.
@@ -37,7 +40,7 @@ _FOLDERS = (
     "JUPYTERLAB_WORKSPACES_DIR",
 )
 _SETTINGS = {
-    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+    "apputils-extension/notification": {"checkForUpdates": False},
     "docmanager-extension/plugin": {"autosave": False},
     "notebook-extension/tracker": {"windowingMode": "none"},  # cells off the screen exist too
 }
@@ -70,8 +73,15 @@ def chromium() -> Iterator[Browser]:
 class Lab:
     """A JupyterLab server, and a browser to open its notebooks, which lie in `folder`."""
 
-    def __init__(self, browser: Browser, folder: Path, url: str, token: str) -> None:
-        self.folder, self._browser, self._url, self._token = folder, browser, url, token
+    def __init__(self, context: BrowserContext, home: Path, url: str, token: str) -> None:
+        self.folder, self._home = home / "notebooks", home
+        self._context, self._url, self._token = context, url, token
+
+    def configure(self, plugin: str, **values: Any) -> None:
+        """Replace the user's settings of one of JupyterLab's plugins, for pages opened later."""
+        path = self._home / f"jupyterlab_settings_dir/@jupyterlab/{plugin}.jupyterlab-settings"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(values))
 
     def write(self, name: str, *cells: str) -> str:
         """Make a notebook of these code cells, and return its name."""
@@ -82,21 +92,19 @@ class Lab:
         return name
 
     @contextmanager
-    def open(self, name: str) -> Iterator["Notebook"]:
+    def open(self, name: str, notebook_7: bool = False) -> Iterator["Notebook"]:
         """A notebook in a new window, with a new kernel."""
-        context = self._browser.new_context(viewport=LAPTOP)
-        context.set_default_timeout(PATIENCE * 1000)
+        page, request = self._context.new_page(), self._context.request
+        route = "notebooks" if notebook_7 else f"lab/workspaces/{secrets.token_hex(4)}/tree"
         try:
-            page, workspace = context.new_page(), secrets.token_hex(4)
-            page.goto(
-                f"{self._url}lab/workspaces/{workspace}/tree/{quote(name)}?token={self._token}"
-            )
+            page.goto(f"{self._url}{route}/{quote(name)}?token={self._token}")
             yield Notebook(page)
         finally:
+            page.close()
             headers = {"Authorization": f"token {self._token}"}
-            for session in context.request.get(f"{self._url}api/sessions", headers=headers).json():
-                context.request.delete(f"{self._url}api/sessions/{session['id']}", headers=headers)
-            context.close()
+            for session in request.get(f"{self._url}api/sessions", headers=headers).json():
+                if session["path"] == name:
+                    request.delete(f"{self._url}api/sessions/{session['id']}", headers=headers)
 
 
 @contextmanager
@@ -104,25 +112,28 @@ def jupyterlab(browser: Browser, home: Path) -> Iterator[Lab]:
     """Serve `home`/notebooks, with kernels that import this checkout's library."""
     folder, token = home / "notebooks", secrets.token_hex(16)
     folder.mkdir(exist_ok=True)
-    private = {name: home / name.lower() for name in _FOLDERS}
-    for plugin, values in _SETTINGS.items():
-        path = private["JUPYTERLAB_SETTINGS_DIR"] / f"@jupyterlab/{plugin}.jupyterlab-settings"
-        path.parent.mkdir(parents=True)
-        path.write_text(json.dumps(values))
-    variables = os.environ | {name: str(path) for name, path in private.items()}
+    variables = os.environ | {name: str(home / name.lower()) for name in _FOLDERS}
+    variables["JUPYTER_CONFIG_PATH"] = str(LAB_DEFAULTS)
     variables |= {"PYTHONPATH": str(ROOT), "JUPYTER_TOKEN": token, "LINDYNA_PROGRESS": "1"}
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"]
+    python = os.environ.get("LINDYNA_HOST_PYTHON", sys.executable)
+    command = [python, "-m", "jupyterlab", "--no-browser", "--allow-root"]
     command += ["--ip=127.0.0.1", f"--port={port}", "--ServerApp.port_retries=0"]
     command += ["--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
+    command += ["--JupyterNotebookApp.expose_app_in_browser=True"]
     log = home / "server.log"
     with log.open("wb") as output:
         streams = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output}
         server = subprocess.Popen(command, cwd=folder, env=variables, **streams)
     try:
         _await_server(server, port, log)
-        yield Lab(browser, folder, f"http://127.0.0.1:{port}/", token)
+        with browser.new_context(viewport=LAPTOP) as context:  # one, so that pages share a cache
+            context.set_default_timeout(PATIENCE * 1000)
+            lab = Lab(context, home, f"http://127.0.0.1:{port}/", token)
+            for plugin, values in _SETTINGS.items():
+                lab.configure(plugin, **values)
+            yield lab
     finally:
         server.terminate()
         try:
@@ -197,9 +208,11 @@ class Notebook:
                 if (!ran) return false;
                 return notebook.content.widgets.every(cell => {
                     const outputs = cell.model.outputs?.toJSON() ?? [];
-                    const wanted = outputs.filter(output => output.data?.[
-                        'application/vnd.jupyter.widget-view+json'
-                    ] && output.data['text/plain']?.includes('<Panel: '));
+                    const has = (output, kind) => output.data?.[kind] !== undefined;
+                    if (!outputs.some(o => has(o, 'application/vnd.jupyter.widget-view+json'))) {
+                        return true;
+                    }
+                    const wanted = outputs.filter(o => /<Panel: /.test(o.data?.['text/plain']));
                     const shown = [...cell.node.querySelectorAll('.lindyna-panel .widget-image')];
                     return shown.filter(image => image.naturalWidth).length >= wanted.length;
                 });
@@ -242,6 +255,7 @@ class Notebook:
 
 
 _PICTURE = ".widget-image, .jp-RenderedImage img"
+_HANDLE = ".noUi-handle, .ui-slider-handle"  # in ipywidgets 8, and in 7
 
 # The clock runs from the key's event to the first frame after a new picture has been decoded.
 _WATCH = """(box, selector) => {
@@ -268,8 +282,8 @@ class Shown:
     def __init__(self, box: Locator) -> None:
         self.box, self.page = box, box.page
         self.picture = box.locator(_PICTURE)
-        self.sliders = box.locator(".noUi-handle")
-        self.controls = box.locator(".noUi-handle, select")
+        self.sliders = box.locator(_HANDLE)
+        self.controls = box.locator(f"{_HANDLE}, select")
         self.caption = box.locator(".lindyna-caption")
 
     def scroll_to(self) -> None:
@@ -285,7 +299,8 @@ class Shown:
                     return control.selectedIndex ? keys.reverse() : keys;
                 }
                 const [now, max] = [control.ariaValueNow, control.ariaValueMax].map(Number);
-                return now < max ? ['ArrowRight', 'ArrowLeft'] : ['ArrowLeft', 'ArrowRight'];
+                const room = max ? now < max : control.style.left !== '100%';
+                return room ? ['ArrowRight', 'ArrowLeft'] : ['ArrowLeft', 'ArrowRight'];
             }"""
         )
 

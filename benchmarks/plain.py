@@ -1,13 +1,14 @@
-"""A panel's plot made the usual way, with `interact` and a new pyplot figure at every move.
+"""A panel's plot made the usual way, with `interact` and a new figure at every move.
 
-It runs in the kernel, and needs matplotlib 3.11. It is given the panel's own arithmetic and
-drawing, and like the panel it keeps a finished run while a view scrubs through it.
+It runs in the kernel. It is given the panel's own arithmetic and drawing,
+and like the panel it keeps a finished run while a view scrubs through it.
 """
 
 from unittest import mock
 
 import ipywidgets as widgets
-import matplotlib.pyplot as plt
+from IPython.core.pylabtools import print_figure
+from IPython.display import Image, display
 
 from lindyna_edu.panels import Panel
 from lindyna_edu.panels.base import Settings
@@ -31,8 +32,7 @@ def interact(panel: Panel) -> None:
         for ax in picture.axes:
             ax.set_autoscale_on(False)
         caption = panel.draw(Settings(**settings), result, ghost)
-        plt.figure(picture)
-        plt.show()
+        display(Image(print_figure(picture, bbox_inches="tight")))  # as pyplot's `show` does
         print(caption)
 
     widgets.interact(plot, **panel.build()[1])

@@ -34,7 +34,8 @@ class Target(NamedTuple):
 
 
 AT_ONCE, RUNS, CAR = Target(0.15, ratio=2), Target(0.4), Target(2, progress=True)
-ON_MOUNTAIN_CAR = ("CarEvaluation", "CarControl")
+# Any other panel gets RUNS if it works in steps, and AT_ONCE if not.
+TARGETS = {"CarEvaluation": CAR, "CarControl": CAR, "LeastSquaresControl": RUNS}
 
 
 class Timing(NamedTuple):
@@ -75,7 +76,7 @@ def measure(notebook: Notebook, name: str) -> list[tuple[list[str], bool]]:
     # Or JupyterLab would take the arrow keys from a menu.
     plain.box.evaluate("box => box.addEventListener('keydown', event => event.stopPropagation())")
     rows = []
-    work = CAR if name in ON_MOUNTAIN_CAR else RUNS if stepwise else AT_ONCE
+    work = TARGETS.get(name, RUNS if stepwise else AT_ONCE)
     for scrubs, target in ((False, work), (True, AT_ONCE)):
         group = {control: t for control, t in timings.items() if (control in views) == scrubs}
         if group:

@@ -5,6 +5,7 @@ slices between the kernel's other messages, and a new move replaces the work in 
 """
 
 import asyncio
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -15,10 +16,11 @@ import ipywidgets as widgets
 from IPython.display import display
 
 from ..experiments.progress import progress_is_wanted
+from ..plots.isolation import isolated
 from ..plots.style import Picture, image_bundle
 from . import controls, kernel
 from .canvas import Canvas
-from .view import View
+from .view import STILL_OR_WIDGET, View
 
 Settings = SimpleNamespace
 # Pairs of (the fraction done, the result so far).
@@ -51,8 +53,9 @@ class Panel:
 
     def __init__(self, **settings: Any) -> None:
         self.players: dict[str, widgets.Play] = {}  # play buttons, by the control that they move
-        self.picture, self.controls = self.build()
-        self._muted = False
+        self.picture, self.controls = isolated(self.build)()
+        self._muted: int | None = None  # the thread that is inside `quietly`
+        self._loop = kernel.running_loop()
         self._job: Job | None = None
         self._started: dict[str, Any] | None = None
         self._result: Any = None
@@ -115,7 +118,7 @@ class Panel:
     @contextmanager
     def quietly(self) -> Iterator[None]:
         """Change controls without setting off a new picture."""
-        before, self._muted = self._muted, True
+        before, self._muted = self._muted, threading.get_ident()
         try:
             yield
         finally:
@@ -130,13 +133,22 @@ class Panel:
                 self.controls[name].value = value
 
     def _moved(self, change: Any) -> None:
-        if self._muted:
+        if self._muted == threading.get_ident():
             return
-        self._stale = True
-        loop = kernel.loop_if_user_moved()
-        if loop is None:
+        loop = kernel.running_loop()
+        if loop is None or not kernel.user_moved():
+            self._stale = True
             self._finish()
-        elif self._timer is None:
+            return
+        # Some front ends send moves to a thread of their own. All the work stays on the cells'
+        # thread, since neither a job nor matplotlib can serve two at once.
+        if self._loop and self._loop.is_running():
+            loop = self._loop
+        loop.call_soon_threadsafe(self._ask_for_turn, loop)
+
+    def _ask_for_turn(self, loop: asyncio.AbstractEventLoop) -> None:
+        self._stale = True
+        if self._timer is None and self._view.bundle():
             self._timer = loop.call_later(0.002, self._take_turn, loop)
 
     def _take_turn(self, loop: asyncio.AbstractEventLoop) -> None:
@@ -192,9 +204,12 @@ class Panel:
                 chances = 0
         self._job, self._last = None, self._result
 
+    @isolated
     def _show(self) -> None:
+        # A control may have moved since the result's work began.
+        settings = Settings(**self.settings | (self._started or {}))
         with self._canvas.frame():
-            caption = self.draw(Settings(**self.settings), self._result, self._ghost)
+            caption = self.draw(settings, self._result, self._ghost)
         self.image.value = self._canvas.png()
         self._say(caption)
         self._stale, self._drawn_at = False, time.monotonic()
@@ -221,8 +236,13 @@ class Panel:
         above = ",   ".join(map(controls.describe, self.controls.values()))
         still = self._canvas.still(f"{above}.   Run the cell for live controls.", self._caption)
         data, metadata = image_bundle(still, f"{self.picture.alt}. {self._caption}")
-        bundle = {"text/plain": repr(self), **self._view.bundle(), **data}
-        display(bundle, raw=True, metadata=metadata)
+        widget = self._view.bundle()
+        if widget and kernel.in_jupyterlab():
+            # There a saved widget would hide a picture in its own output, even when it is dead.
+            display({"text/html": STILL_OR_WIDGET, "text/plain": ""}, raw=True)
+            display(widget, raw=True)
+            widget = {}
+        display({"text/plain": repr(self), **widget, **data}, raw=True, metadata=metadata)
 
     def __repr__(self) -> str:
         return f"<Panel: {self.picture.alt}>"

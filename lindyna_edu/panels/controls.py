@@ -8,10 +8,12 @@ import ipywidgets as widgets
 
 from .. import checks
 
+_TOOLTIP = "tooltip" if hasattr(widgets.DOMWidget, "tooltip") else "description_tooltip"  # in 7
+
 
 def _look(label: str, tooltip: str) -> dict[str, Any]:
     style = {"description_width": "initial"}
-    return {"description": label, "tooltip": tooltip, "style": style}
+    return {"description": label, _TOOLTIP: tooltip, "style": style}
 
 
 def whole(label: str, tooltip: str, value: int, low: int, high: int) -> widgets.IntSlider:

@@ -13,14 +13,22 @@ def _message() -> dict[str, Any]:
     return kernel.get_parent() if kernel else {}
 
 
-def loop_if_user_moved() -> asyncio.AbstractEventLoop | None:
-    """The event loop, if we are answering a move in the browser. None if code made the change."""
-    if _message().get("header", {}).get("msg_type") != "comm_msg":
-        return None
+def running_loop() -> asyncio.AbstractEventLoop | None:
+    """The event loop of this thread, if it has one."""
     try:
         return asyncio.get_running_loop()
     except RuntimeError:
         return None
+
+
+def user_moved() -> bool:
+    """Whether we are answering the browser's controls, and not a change that code made."""
+    return _message().get("header", {}).get("msg_type") == "comm_msg"
+
+
+def in_jupyterlab() -> bool:
+    """Whether the cell was sent by JupyterLab or Notebook 7, which alone list deleted cells."""
+    return "deletedCells" in _message().get("metadata", {})
 
 
 def close_when_cell_runs_again(panel: Any) -> None:

@@ -25,6 +25,12 @@ _STYLE = """<style>
   outline-offset: 1px;
 }
 </style>"""
+# An output that comes before the widget's and the still's, and lets only one of them be seen.
+STILL_OR_WIDGET = """<style class="lindyna-either">
+.jp-OutputArea-child:has(.lindyna-either),
+.jp-OutputArea-child:has(.lindyna-either) + :not(:has(.lindyna-panel)),
+.jp-OutputArea-child:has(.lindyna-either) + :has(.lindyna-panel) + * { display: none; }
+</style>"""
 
 
 def _full_width(**layout: str) -> widgets.Layout:
@@ -43,7 +49,7 @@ def _grid(knobs: Sequence[widgets.Widget]) -> widgets.GridBox:
 
 
 def _bundle(widget: widgets.Widget) -> dict[str, Any]:
-    return {_WIDGET_VIEW: widget._repr_mimebundle_()[_WIDGET_VIEW]}
+    return {_WIDGET_VIEW: {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}}
 
 
 def _close(widget: widgets.Widget, but: Sequence[widgets.Widget] = ()) -> None:

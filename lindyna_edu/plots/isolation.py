@@ -26,7 +26,7 @@ _DEFAULTS = {
     for name in matplotlib.rcParamsDefault
     if not name.startswith(_THEIRS)
 }
-# Private methods, and getters that make or measure nothing: matplotlib minds if some are overridden.
+# Private methods, and getters that make or measure nothing. matplotlib objects to overriding some.
 _LEFT_ALONE = re.compile(r"_(?!_init__)|cla$|get_(?!.*(tick|gridlines|tightbbox))")
 _lock = threading.Lock()
 _drawing: int | None = None  # the thread for which the defaults are in place
