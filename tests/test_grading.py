@@ -165,7 +165,7 @@ def test_an_endless_loop_costs_only_its_own_part(folder):
 
 def test_the_cells_after_a_crash_still_run():
     deaf = "import signal, time\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\ntime.sleep(60)"
-    outcomes = execution.execute(own("import os\nos._exit(1)", deaf, "x = 1\nexit()", "x"), 1)
+    outcomes = execution.execute(own("import os\nos._exit(1)", deaf, "x = 1\nexit()", "x"), 2)
     assert [outcome.passed for outcome in outcomes] == [False, False, False, True]
     assert [outcome.mishap[:11] for outcome in outcomes] == ["crashed or ", "was stopped", "", ""]
     assert outcomes[-1].text == "1\n"
@@ -379,7 +379,10 @@ def test_a_written_answer_outside_its_cell_is_not_given_zero(folder, runs):
     hand_in(folder / "blank.ipynb", notebook)
     notebook.cells.append(new_markdown_cell("An answer at the very end."))
     hand_in(folder / "stray.ipynb", notebook)
-    blank, stray = grade(folder).values()
+    notebook.cells[-1] = new_code_cell("# My answer is in a comment here.")
+    hand_in(folder / "typed as code.ipynb", notebook)
+    blank, stray, as_code = grade(folder).values()
+    assert as_code["written_a (12)"] == ""
     assert (blank["written_a (12)"], blank["notes"]) == ("0", "not answered: written_a")
     assert (stray["written_a (12)"], stray["flag"]) == ("", "CHECK")
     assert "An answer at the very end." in feedback(folder, stray)

@@ -27,6 +27,7 @@ ATTEMPT = "attempt_2026-10-05-11-22-33"
         {"a_123_4567_hw1-1.ipynb": "a 123", "b_LATE_9_4568_x.ipynb": "b 9", "c_7_text.html": "c 7"},
         {"team_2_105_9006_hw1.ipynb": "team_2 105", "a_101_9001_2026_hw1.ipynb": "a 101"},
         {"anon_aB3xZ_9001_hw1.ipynb": "anon_aB3xZ", "LATE_anon_12345_9002_1.ipynb": "anon_12345"},
+        {"CS_7_2026_x.zip/a_1_901_x.ipynb": "a 1", "CS_7_2026_x.zip/हिं_2_902_x.ipynb": "हिं 2"},
         {"a_2026_1005_hw1.ipynb": "a_2026_1005", "b_2026_1005_hw1.ipynb": "b_2026_1005"},
         {"A B_1_assignsubmission_file_/x/hw1.ipynb": "A B 1", "C_2_assignsubmission_file_a": "C 2"},
         {f"HW_1_a_b_{ATTEMPT}_hw1.ipynb": "a_b", f"HW_1_c_b_{ATTEMPT}_my_hw1.ipynb": "c_b"},

@@ -120,13 +120,16 @@ def _on_all_cores(
 
 
 def _earlier_grading(out: Path, assignment: Assignment, students: list[Student]) -> Path | None:
-    """The latest folder beside `out` in which most of the students are these, with this work."""
+    """The latest folder beside `out` that has entered marks for this assignment and this class."""
     found, keys = [], {student.owner.key for student in students}
     for sheet in out.parent.glob("*-graded/marks.csv"):
+        old = record.Record()
         with suppress(CommandError, OSError):
             old = record.read(sheet.parent)
-            same = len(keys & old.students.keys())
-            if old.assignment == str(assignment) and 2 * same > len(old.students):
+        same_class = 2 * len(keys & old.students.keys()) > min(len(keys), len(old.students))
+        if old.assignment == str(assignment) and same_class:
+            entries = Sheet(sheet.parent, assignment, students).entries
+            if any(entry.entered for entry in entries.values()):
                 found.append((sheet.stat().st_mtime, sheet.parent))
     return max(found)[1] if found else None
 
@@ -175,8 +178,9 @@ def grade(
         (out / folder).mkdir(parents=True, exist_ok=True)
     if earlier:
         print(f"Starting from the marks in {earlier}. From now on, enter them in {out}.")
-        with suppress(OSError):
-            shutil.copytree(earlier / "cache", out / "cache", dirs_exist_ok=True)
+        for folder in ("cache", "feedback"):
+            with suppress(OSError):
+                shutil.copytree(earlier / folder, out / folder, dirs_exist_ok=True)
 
     seed = sheet.record.seed if seed is None else seed
     right = [work for work in works.values() if not download.mismatch(work, assignment)]

@@ -50,11 +50,10 @@ class Gradebook:
             )
         points = sum(part.points for part in assignment.parts)
         for limit in limits:
-            if not re.fullmatch(rf"{points}([.,]0*)?", limit.strip()):
+            if spreadsheet.number(limit) != str(points):
                 raise CommandError(
-                    f"in {path}, {self.header[self.column]!r} is out of {limit.strip() or 'nothing'}"
-                    f", and {assignment.name} is out of {points}. Make it {points} points on the "
-                    "site, and export again."
+                    f"in {path}, {self.header[self.column]!r} is out of {limit or 0}, and totals "
+                    f"are out of {points}. Make it {points} points on the site, and export again."
                 )
 
     def _read_canvas(
@@ -122,7 +121,7 @@ class Gradebook:
                 if old.upper() == "EX":
                     remarks["Excused, so left as they were"].append(student)
                     continue
-                if old and not re.fullmatch(rf"{row['total']}[.,]?0*", old):
+                if old and spreadsheet.number(old) != row["total"]:
                     remarks["An earlier grade was replaced"].append(f"{student} ({old})")
                 if row["flag"]:
                     remarks["Filled in, though flagged CHECK"].append(student)

@@ -112,7 +112,7 @@ def _no_input(*_: Any) -> NoReturn:
 
 def _start_shell() -> InteractiveShell:
     shell = _Shell.instance(
-        config=Config(HistoryManager={"enabled": False}),
+        config=Config(HistoryManager={"enabled": False}, InteractiveShell={"xmode": "Minimal"}),
         display_pub_class=_Publisher,
         displayhook_class=_LastValue,
     )

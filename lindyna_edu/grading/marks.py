@@ -16,19 +16,12 @@ from . import feedback, record, spreadsheet, students
 from .record import Entry
 from .results import Result, digest
 from .sources import Assignment
-from .spreadsheet import Row, protect, unprotect
+from .spreadsheet import Row, number, protect, unprotect
 from .students import Student
 
 _SUMS, _OWN_NOTES = ("autograded", "total"), "your notes"
 _REMARKS = ("out_of", "flag", "notes", "feedback")  # the grader's, and written anew each time
 _TEXT = ("student", "notes", "comment", "file", _OWN_NOTES)
-
-
-def _number(text: str) -> str | None:
-    """A number in one spelling, "" for a blank, and None for anything else."""
-    if re.fullmatch(r"'?\+?(\d+[.,]?\d*|[.,]\d+)", text):
-        return f"{float(text.lstrip(chr(39)).replace(',', '.')):g}"
-    return None if text else ""
 
 
 def _letters(text: str) -> str:
@@ -56,6 +49,12 @@ class Sheet:
         self._meet(present)
         rows = self._load(self.path) if self.path.exists() else []
         self._own_columns = [name for row in rows[:1] for name in row if name not in self.columns]
+        taken = {name for entry in self.entries.values() for name in entry.entered}
+        if rows and "comment" not in rows[0] and (new := set(self._own_columns) - taken):
+            raise CommandError(
+                f"{self.path} has no column 'comment', whose text goes on the pages. If it is now "
+                f"{min(new)!r}, give it its heading back. If not, add an empty one."
+            )
         derived = students.owners({PurePosixPath(row["file"]): b"" for row in rows})
         for row in rows:
             owner = derived.get(PurePosixPath(row["file"]))
@@ -128,7 +127,7 @@ class Sheet:
 
     def _check_numbers(self, row: Row, known: dict[str, list[str]]) -> None:
         for part in self.parts:
-            mark = _number(row[part.name])
+            mark = number(row[part.name])
             if mark is None or float(mark or 0) > part.points:
                 raise CommandError(
                     f"in {self.path}, {part.name} for {row['file']} is {row[part.name]!r}. "
@@ -136,7 +135,7 @@ class Sheet:
                 )
             row[part.name] = mark
         for column, right in self._sums(row).items():
-            found = _number(row.pop(column, ""))
+            found = number(row.pop(column, ""))
             if column in known and found not in ("", right, *known[column]):
                 raise CommandError(
                     f"in {self.path}, the {column} for {row['file']} was changed, but it is a sum. "
@@ -163,7 +162,7 @@ class Sheet:
         for column, value in row.items():
             old, entered = known.get(column, [""]), entry.entered.get(column)
             if column in _REMARKS:
-                self._stray[key] += _new_text(value, old)
+                self._stray[key] += _new_text(number(value) or value, old)
             elif column in ("student", "file") and _is_garbled(value, [entry.name, *old]):
                 continue
             elif value not in old:
@@ -264,9 +263,9 @@ class Sheet:
         if path.exists() and (before := path.read_bytes()) != data:
             earlier = folder / "earlier"
             numbers = [path.stem.removeprefix("marks-") for path in earlier.glob("marks-*")]
-            number = 1 + max(map(int, filter(str.isdecimal, numbers)), default=0)
+            last = max(map(int, filter(str.isdecimal, numbers)), default=0)
             earlier.mkdir(exist_ok=True)
-            write_atomically(earlier / f"marks-{number}.bak", before)
+            write_atomically(earlier / f"marks-{last + 1}.bak", before)
         self.record.seed = seed
         record.write(folder, self.record)  # first, so that it knows any sheet that is there
         try:

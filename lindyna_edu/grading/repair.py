@@ -8,6 +8,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 from functools import lru_cache
+from itertools import chain
 
 from nbformat import NotebookNode
 from nbgrader import utils
@@ -18,6 +19,7 @@ from .submission import Cell, Submission
 
 _LIBRARY = re.compile(r"^[^#\n]*\b(ld\.|lindyna_edu|scipy)", re.MULTILINE)
 _FUNCTION = re.compile(r"^def +(\w+)", re.MULTILINE)
+_SENTENCE = re.compile(r"""[#"'].{0,200}?(\b[^\W\d_]+[,.]? ){5}""")  # in a comment or a string
 _LINKED_PICTURE = re.compile(r"""(?:!\[[^\]\n]*\]\(|<img\b[^<>]*\bsrc=["']?)([^)"'>\n]+)""")
 
 
@@ -166,9 +168,9 @@ def repair(submission: Submission, assignment: Assignment, seed: int) -> Repaire
 
     prose = [step for step in result.steps if step.role == Role.OWN and not step.is_code]
     faults["a picture is not in the notebook"] = [s.name for s in prose if _has_absent_picture(s)]
-    stray = faults["edited text"] or any(
-        not cell.is_code or cell.pictures for cells in added.values() for cell in cells
-    )
+    stray = faults["edited text"] or any(_SENTENCE.search(step.added) for step in result.steps)
+    for cell in chain(*added.values()):
+        stray = stray or not cell.is_code or bool(cell.pictures or _SENTENCE.search(cell.text))
     for name, beside in blanks.items():
         if beside or stray:
             faults["an answer may be outside its cell"].append(name)

@@ -16,7 +16,7 @@ _BRIGHTSPACE = re.compile(r"(?P<id>\d+)-\d+ - (?P<name>.+?) - (?P<time>[^-]*\d.*
 _CANVAS_FILE = r"_(?:(?P<file>\d{3,})_|(?:text|link)\.html$)"
 _CANVAS_ANONYMOUS = re.compile(rf"(?P<late>LATE_)?(?P<id>anon_[A-Za-z0-9]+){_CANVAS_FILE}")
 _CANVAS = re.compile(
-    r"(?P<name>\w+?(?:_\d\d?(?=_(?:LATE_)?\d+_\d{3,}_))?)"  # a group may be called team_2
+    r"(?P<name>\S+?(?:_\d\d?(?=_(?:LATE_)?\d+_\d{3,}_))?)"  # a group may be called team_2
     rf"_(?P<late>LATE_|late_)?(?P<id>\d+){_CANVAS_FILE}"
 )
 _METADATA = "submission_metadata.yml"
@@ -97,11 +97,15 @@ def owners(files: Mapping[PurePosixPath, bytes]) -> dict[PurePosixPath, Owner]:
     listed: dict[str, Owner] = {}
     for path, data in files.items():
         listed |= _gradescope(data) if path.name == _METADATA else {}
-    found = {}
+    found, several = {}, sum(path.suffix == ".ipynb" for path in files) > 1
+    above_all = set.intersection(*({*path.parts[:-1]} for path in files)) if several else set()
     for path in files:
-        if named := list(filter(None, (listed.get(one) or _from_name(one) for one in path.parts))):
+        for part in path.parts:
+            owner = listed.get(part) or _from_name(part)
             # Canvas's pattern is loose enough to fit the name of a whole download too.
-            found[path] = next((one for one in named if one.site != "Canvas"), named[0])
+            if owner and not (owner.site == "Canvas" and part in above_all):
+                found[path] = owner
+                break
 
     names, receipts = defaultdict(set), defaultdict[str, str](str)
     for path, owner in found.items():

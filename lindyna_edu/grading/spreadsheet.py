@@ -27,6 +27,13 @@ def unprotect(text: str) -> str:
     return text[1:] if re.match(f"'+(?:{_FORMULA})", text) else text
 
 
+def number(text: str) -> str | None:
+    """A mark in one spelling, "" for a blank, and None for anything else."""
+    if found := re.fullmatch(r"'?\+?((?:\d+[.,]?\d*|[.,]\d+)(?:E[+-]\d\d)?)", text.strip()):
+        return f"{float(found[1].replace(',', '.')):g}"
+    return None if text.strip() else ""
+
+
 def dumps(columns: list[str], rows: list[Row]) -> bytes:
     text = io.StringIO()
     # All is quoted, or a spreadsheet that splits at semicolons could find a formula in mid-name.
