@@ -48,11 +48,16 @@ def test_the_four_methods():
     assert abs(np.diff(np.argwhere(first.sizes > -2))).max() < 50
     assert last.nonzero / last.features**2 == approx(0.9, abs=0.03)
     assert last.features == approx(10_000 / 20, rel=0.1) and usual[MG][100] < 0.7 * usual[TD][100]
-    five = means(p=5)
+    page = chapter(6)  # without Dyna-MG, which would take most of the time
+    methods = {
+        kind.name: lambda seed, kind=kind: kind(10_000, gamma=1, alpha=0.01, p=5, seed=seed)
+        for kind in (ld.DynaRandom, ld.DynaPWMA)
+    }
+    five = ld.compare(methods, page.runs, page.loss, N0=1000)
     for name in (RANDOM, PWMA):
         assert usual[name] == approx(usual[TD], rel=0.03)
-        assert five[name] == approx(usual[TD], rel=0.06)
-    large = means(p=1, alpha=0.1)
+        assert five[name].mean == approx(usual[TD], rel=0.06)
+    large = means(alpha=0.1)
     assert all(large[name][5] < 0.7 * usual[name][5] for name in (TD, RANDOM, PWMA))
     assert panel.result.curves[MG].diverged == 3 and large[MG][1] > 200
     (cross,) = [line for line in panel.picture.axes[1].lines if line.get_marker() == "X"]

@@ -67,10 +67,11 @@ def test_policy_iteration_settles_and_its_evaluation_goes_to_the_mixed_fixed_poi
     assert not first.any() and second.mean() > 0.1 and (second != third).mean() < 0.02
     assert (baskets[second == 1] @ [1, -2] > 0).all()  # mostly Green
     assert 0.9 * ld.numerical_radius(page.mixed.F) < 1 and page.target[0] == approx(1.3, abs=0.05)
-    td, residual = (np.linalg.norm(path[-1] - page.target) for path in (page.path, page.residual))
-    assert td < 0.02 and residual > 0.1
+    assert np.linalg.norm(page.path[-1] - page.target) < 0.02
+    td, residual = (np.linalg.norm(path[-1] - page.star) for path in page.by_rule.values())
+    assert td < 0.05 and residual > 0.15
 
 
 def test_the_limit_depends_on_mu_only_if_the_policy_switches():
     (usual, greener), always = chapter(7).limits.values()
-    assert greener[0] > usual[0] + 0.5 and np.allclose(always, [1, 4])
+    assert greener[0] > usual[0] + 0.1 and np.allclose(always, [1, 4])

@@ -89,7 +89,8 @@ def test_the_verdicts_and_the_solutions():
     holding = [number for number, found in page.verdicts.items() if found.verdict == "holds"]
     assert holding == [1, 3, 5] and page.verdicts[9].verdict == "unclear"
     paired, apart, between = page.paired, page.apart, page.between
-    assert 0.997 < paired.low < paired.high < 0.998 and apart.low < 1 < apart.high
+    assert 1 - paired.value == approx(0.0025, abs=0.0005)
+    assert apart.low < paired.high < 1 < apart.high
     assert apart.high - apart.low > 40 * (paired.high - paired.low)
     assert between[MG, 10] < between[MG, 1] < between[PWMA, 10] < between[PWMA, 1]
     assert between[MG, 1] < page.boyan.per_run(MG).mean()

@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 from lindyna_edu import panels
-from lindyna_edu.panels import base, kernel
+from lindyna_edu.panels import base, car_control, car_evaluation, cliff, kernel
 from lindyna_edu.panels.controls import ends
 
 KINDS = [getattr(panels, name) for name in panels.__all__ if name != "Panel"]
@@ -34,7 +34,11 @@ def picture(panel):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_control_changes_the_picture_at_both_ends(kind):
+def test_every_control_changes_the_picture_at_both_ends(kind, monkeypatch):
+    # Shorter runs show it as well. The chapters' tests run these panels in full.
+    monkeypatch.setattr(car_evaluation, "RUNS", 1)
+    monkeypatch.setattr(car_control, "BUDGET", 4000)
+    monkeypatch.setattr(cliff, "RUNS", 1)
     panel = kind()
     usual, start = picture(panel), panel.settings
     # Views first, while the usual result is still there to draw.

@@ -88,7 +88,9 @@ class Cliff(Panel):
         for ax in self._maps:
             grids.grid_axes(ax, (_ROWS, _COLUMNS))
             title(ax, "Values")
-        picture.colorbar(self._scale, ax=self._maps, label="value", pad=0.015, aspect=12)
+        picture.colorbar(
+            self._scale, ax=self._maps, label="value", pad=0.015, aspect=12, extend="min"
+        )
         steps = self._steps = picture.add_subplot(cells[1, :])
         steps.spines[["top", "right"]].set_visible(False)
         steps.tick_params(labelsize=9)
@@ -135,7 +137,7 @@ class Cliff(Panel):
         for ax, (name, walks) in zip(self._maps, result.items(), strict=True):
             self._draw_map(ax, self._names[name], walks[0] if walks else Walk(), s.episode)
             for runs, faint in ((ghost[name] if ghost else [], True), (walks, False)):
-                look = _style(name) | ({"alpha": 0.15, "zorder": 1} if faint else {})
+                look: Any = _style(name) | ({"alpha": 0.15, "zorder": 1} if faint else {})
                 if runs:  # as one line with gaps, which is quicker to draw than five
                     x = np.concatenate([np.arange(len(run.paths) + 1) + 1 for run in runs])
                     y = np.concatenate([[*run.lengths, np.nan] for run in runs])
