@@ -120,8 +120,8 @@ def jupyterlab(browser: Browser, home: Path) -> Iterator[Lab]:
     python = os.environ.get("LINDYNA_HOST_PYTHON", sys.executable)
     command = [python, "-m", "jupyterlab", "--no-browser", "--allow-root"]
     command += ["--ip=127.0.0.1", f"--port={port}", "--ServerApp.port_retries=0"]
-    command += ["--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
-    command += ["--JupyterNotebookApp.expose_app_in_browser=True"]
+    command += [f"--{app}App.expose_app_in_browser=True" for app in ("Lab", "JupyterNotebook")]
+    command += ["--LabApp.extension_manager=readonly"]
     log = home / "server.log"
     with log.open("wb") as output:
         streams = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output}
