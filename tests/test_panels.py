@@ -135,7 +135,7 @@ def test_a_drag_in_the_browser_builds_no_backlog(monkeypatch):
             await asyncio.sleep(0.01)
 
     panel, expected = Watched(), panels.Race(p=15).caption
-    monkeypatch.setattr(kernel, "loop_if_user_moved", asyncio.get_running_loop)
+    monkeypatch.setattr(kernel, "user_moved", lambda: True)
     asyncio.run(asyncio.wait_for(drag(panel), 60))
     assert started == [5, 15]
     assert expected in panel.message.value
