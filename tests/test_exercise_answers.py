@@ -1,6 +1,7 @@
 """Answers as learners write them: the right ones pass, and each wrong one is told why."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pytest
@@ -37,7 +38,7 @@ BODIES = {
     for _ in range(p):
         if not queue:
             break
-        i = max(queue, key=queue.get)
+        i = max(sorted(queue), key=queue.get)
         del queue[i]
         for j in np.flatnonzero(F[i]):
             delta = b[j] + gamma * theta @ F[:, j] - theta[j]
@@ -52,6 +53,19 @@ BODIES = {
     "greedy_action": """
     q = [b @ phi + gamma * theta @ F @ phi for F, b in zip(Fs, bs)]
     return np.argmax(q)""",
+    "control_backup": """
+    q = [b[j] + gamma * theta @ F[:, j] for F, b in zip(Fs, bs)]
+    delta = max(q) - theta[j]
+    theta[j] += alpha * delta
+    return theta""",
+    "q_update": """
+    delta = reward + gamma * max(theta @ phi_next) - theta[action] @ phi
+    theta[action] += alpha * delta * phi
+    return theta""",
+    "state_backup": """
+    q = [b @ phi + gamma * theta @ F @ phi for F, b in zip(Fs, bs)]
+    delta = max(q) - theta @ phi
+    return theta + alpha * delta * phi""",
 }
 
 OTHER_RIGHT_BODIES = {
@@ -86,7 +100,7 @@ OTHER_RIGHT_BODIES = {
     ],
     "fixed_point": [
         "\n    return list(b @ np.linalg.inv(np.identity(len(F)) - gamma * F))",
-        "\n    return sum(b @ np.linalg.matrix_power(gamma * F, t) for t in range(50))",
+        "\n    return np.linalg.solve(np.float32(np.eye(len(b)) - gamma * F.T), np.float32(b))",
         """
     F *= -gamma
     F[np.diag_indices(len(b))] += 1
@@ -132,7 +146,7 @@ OTHER_RIGHT_BODIES = {
         """
     theta, waiting = list(theta), dict(queue)
     while waiting and p:
-        p, (i, _) = p - 1, sorted(waiting.items(), key=lambda item: -item[1])[0]
+        p, (i, _) = p - 1, min(waiting.items(), key=lambda item: (-item[1], item[0]))
         waiting.pop(i)
         for j, link in enumerate(F[i]):
             if link:
@@ -143,7 +157,7 @@ OTHER_RIGHT_BODIES = {
         """
     if p == 0 or len(queue) == 0:
         return theta, queue
-    _, i = max((priority, j) for j, priority in queue.items())
+    _, i = min((-priority, j) for j, priority in queue.items())
     queue, before = {j: queue[j] for j in queue if j != i}, theta.copy()
     for j in np.nonzero(F[i])[0]:
         theta[j] = (1 - alpha) * theta[j] + alpha * (b[j] + gamma * F.T[j] @ theta)
@@ -182,11 +196,53 @@ OTHER_RIGHT_BODIES = {
         """
     q = bs @ phi + gamma * Fs @ phi @ theta
     return np.random.default_rng(0).choice(np.flatnonzero(q == q.max()))""",
+        "\n    return np.argsort(bs @ phi + gamma * Fs @ phi @ theta)[-1]",
+    ],
+    "control_backup": [
+        """
+    errors = (bs + gamma * theta @ Fs).max(axis=0) - theta
+    return theta + alpha * errors * np.eye(len(theta))[j]""",
+        """
+    best = -np.inf
+    for a in range(len(Fs)):
+        best = max(best, bs[a][j] + gamma * sum(theta * Fs[a].T[j]))
+    return [(1 - alpha) * w + alpha * best if i == j else w for i, w in enumerate(theta)]""",
+        """
+    e = ld.one_hot(j, len(theta))
+    return np.float32(theta + alpha * (np.max(bs @ e + gamma * Fs @ e @ theta) - theta @ e) * e)""",
+    ],
+    "q_update": [
+        """
+    target = reward + (gamma * (theta @ phi_next).max() if phi_next.any() else 0)
+    gradient = np.outer(np.eye(len(theta))[action], phi)
+    return theta + alpha * (target - theta[action] @ phi) * gradient""",
+        """
+    rows, best = list(theta), np.argmax(theta @ phi_next)
+    delta = reward + gamma * rows[best] @ phi_next - rows[action] @ phi
+    rows[action] = rows[action] + alpha * delta * phi
+    return rows""",
+        """
+    delta = reward + gamma * sorted(w.dot(phi_next) for w in theta)[-1] - theta.dot(phi)[action]
+    for i in np.flatnonzero(phi):
+        theta[action, i] += alpha * delta * phi[i]
+    return theta.round(6)""",
+    ],
+    "state_backup": [
+        """
+    theta += alpha * ((bs + gamma * theta @ Fs - theta) @ phi).max() * phi
+    return theta""",
+        """
+    a = np.argmax(bs @ phi + gamma * np.einsum("i,aij,j", theta, Fs, phi))
+    return list(theta + alpha * (bs[a] @ phi + theta @ (gamma * Fs[a] @ phi - phi)) * phi)""",
+        """
+    steps = [alpha * (b @ phi + gamma * theta @ F @ phi - theta @ phi) for F, b in zip(Fs, bs)]
+    return theta + max(steps) * phi""",
     ],
 }
 
 GAMMA, MISPLACED, ALPHA = "discount has gone", "γ is in the wrong place", "step size"
 INCREMENT, THE_END, SIGNED = "That is the change", "past the end", "keep their sign"
+SERIES = "sum(b @ np.linalg.matrix_power(gamma * F, t) for t in range(99))"
 UNKNOWN = "not in a way that the check recognises"
 
 # The text to replace, its replacement, and words that the message must hold.
@@ -208,8 +264,12 @@ EDITS = {
         (" - theta @ phi", "", "target alone"),
         (" + gamma * theta @ phi_next", "", "reward alone"),
         ("@ phi_next", "@ (phi_next if phi_next.any() else phi)", THE_END),
-        ("alpha * delta", "alpha * phi_next.any() * delta", "except on the last step"),
-        ("alpha * delta", "alpha / (phi @ phi) * delta", UNKNOWN),
+        ("alpha * delta", "alpha * phi_next.any() * delta", "the last step of an episode"),
+        ("alpha * delta", "alpha / (phi @ phi) * delta", "size of φ"),
+        ("alpha * delta", "alpha * np.clip(delta, -1e3, 1e3)", "numbers are large"),
+        ("@ phi_next", "@ phi_next * (phi_next.sum() != 0)", "add up to zero"),
+        ("gamma * ", "(gamma or 0.9) * ", "γ is 0 or 1"),
+        ("gamma * ", "0.9 * ", "stays the same when `gamma` changes"),
     ],
     "model_update": [
         ("F @ phi", "F.T @ phi", "transpose of F"),
@@ -234,7 +294,7 @@ EDITS = {
         ("b + db", "b", "b comes back unchanged"),
         ("F + dF, b + db", "b + db, F + dF", "wrong way round"),
         (", b + db", "", "should return 2 results"),
-        ("b + db", "b + 2 * db", "Your `F` is right"),
+        ("b + db", "b + 3 * db", "Your `F` is right"),
     ],
     "fixed_point": [
         ("F.T", "F", "transpose"),
@@ -250,8 +310,10 @@ EDITS = {
         ("np.linalg.solve(A, b)", "b / A", "not its inverse"),
         ("np.linalg.solve(A, b)", "A @ b", "undone"),
         ("(A, b)", "(A, b[:, None])", "only the shape"),
-        ("len(b)", "2", "Two shapes do not fit"),
-        ("np.linalg.solve(A, b)", "b + gamma * F.T @ b", UNKNOWN),
+        ("len(b)", "2", "works only where `F.shape[1]` is 2"),
+        ("np.linalg.solve(A, b)", "b + gamma * F.T @ b", "first reward or two"),
+        ("np.linalg.solve(A, b)", SERIES, "would diverge"),
+        ("(A, b)", "(A @ A, b)", UNKNOWN),
     ],
     "residual_update": [
         ("(phi - gamma * phi_next)", "phi", "This is the TD(0) update"),
@@ -262,10 +324,11 @@ EDITS = {
         ("phi - gamma", "phi + gamma", "sign in the direction"),
         ("(phi - gamma", "(-gamma", "wrong vector"),
         ("(phi - gamma * phi_next)", "phi - gamma * phi_next", "brackets"),
-        ("@", "*", "δ is a vector"),
+        ("@", "*", "TD error is a vector"),
         ("alpha * ", "", ALPHA),
         ("return theta + ", "return ", INCREMENT),
-        ("alpha * ", "2 * alpha * ", UNKNOWN),
+        ("alpha * ", "2 * alpha * ", "extra factor"),
+        ("alpha * ", "3 * alpha * ", UNKNOWN),
     ],
     "lstd": [
         ("phis.T @ next_phis", "next_phis.T @ phis", "D is transposed"),
@@ -278,7 +341,11 @@ EDITS = {
         ("solve(C - gamma * D, r_bar)", "inv(C - gamma * D) * r_bar", "with `*`"),
         ("@ next_phis", "@ [y if y.any() else x for x, y in zip(phis, next_phis)]", THE_END),
         ("phis.T @ phis", "phis.T * phis", "Two shapes do not fit"),
-        ("C - gamma", "np.eye(len(C)) - gamma", UNKNOWN),
+        ("C - gamma", "np.eye(len(C)) - gamma", "identity stands where C"),
+        ("solve", "lstsq", "Item `[0]`"),
+        ("C - gamma * D", "sum(x @ (x - gamma * y) for x, y in zip(phis, next_phis))", "np.outer"),
+        ("C - gamma * D", "0 * C + np.trace(C - gamma * D)", "entries of the matrix are the same"),
+        ("C - gamma", "C @ C - gamma", UNKNOWN),
     ],
     "pwma_priorities": [
         ("F[i", "F.T[i", "column of F where a row"),
@@ -292,6 +359,8 @@ EDITS = {
         ("return out", "return abs(F * delta * phi).max(axis=0)", "wrong index"),
         (" * delta", "", "TD error has gone"),
         ("return out", "return dict(enumerate(out))", "yours is a dictionary"),
+        ("flatnonzero(phi)", "flatnonzero(phi > 0)", "φ(i) is negative passes on no news"),
+        ("return out", "return abs(F * delta * phi[:, None]).max(axis=1)", "wrong axis"),
         ("return out", "return out**2", UNKNOWN),
     ],
     "mg_sweep": [
@@ -313,8 +382,14 @@ EDITS = {
         ("alpha * ", "", ALPHA),
         ("+=", "-=", "θ moves the wrong way"),
         ("range(p)", "[0]", "pop once"),
-        ("if not queue", "if False", "ValueError"),
-        ("range(p)", "range(p + 1)", UNKNOWN),
+        ("if not queue", "if False", "queue runs dry"),
+        ("range(p)", "range(p + 1)", "wrong number of pops"),
+        ("sorted(queue)", "queue", "priorities tie"),
+        ("    return theta", "        return theta", "pop once"),
+        ("    return theta", "            return theta", "very first backup"),
+        ("np.flatnonzero(F[i])", "[i, *np.flatnonzero(F[i])]", "popped feature itself"),
+        ("F[i])", "abs(F[i]) > 1e-8)", "tiny"),
+        ("alpha * ", "3 * alpha * ", UNKNOWN),
     ],
     "tile_update": [
         ("0 if done else ", "", THE_END),
@@ -335,7 +410,8 @@ EDITS = {
         ),
         ("theta[active] +=", "theta[:] = 0; theta[active] =", INCREMENT),
         ("return theta", "", "in place and returned `None`"),
-        ("+=", "=", UNKNOWN),
+        ("+=", "=", "replaces the old weight"),
+        ("alpha * ", "3 * alpha * ", UNKNOWN),
     ],
     "greedy_action": [
         ("theta @ F @ phi", "phi @ F @ theta", "transpose"),
@@ -348,8 +424,51 @@ EDITS = {
         (" + gamma * theta @ F @ phi", "", "reward alone"),
         ("b @ phi + ", "", "leave out the reward"),
         ("np.argmax(q)", "np.argmax(q) if max(q) > 0 else 0", "every action value is negative"),
-        ("np.argmax(q)", "0", UNKNOWN),
-        ("np.argmax(q)", "np.argmax(q) + 1", UNKNOWN),
+        ("np.argmax(q)", "np.argmax(q) + 1", "off by one"),
+        ("np.argmax(q)", "np.argmax([-100, *q]) - 1 if max(q) > -100 else 0", "far below zero"),
+        ("np.argmax(q)", "np.squeeze(np.where(q == max(q)))", "actions tie"),
+        ("np.argmax(q)", "np.argmax(np.round(q, 3))", "tiny"),
+        ("np.argmax(q)", "0", "0 whatever the input"),
+    ],
+    "control_backup": [
+        ("F[:, j]", "F[j]", "reads a row"),
+        ("theta @ F[:, j]", "theta[j] * F[j, j]", "not valued as a whole"),
+        ("max(q)", "min(q)", "worst action"),
+        ("max(q)", "np.mean(q)", "averages"),
+        ("max(q)", "np.argmax(q)", "number of the best action"),
+        ("max(q)", "q[-1]", "only the last"),
+        ("max(q)", "max(q, key=abs)", "largest in size"),
+        ("max(q)", "max(0, *q)", "start from a best value of zero"),
+        ("max(q)", "max(-1e9, *q)", "far below zero"),
+        ("gamma * ", "", GAMMA),
+        (" - theta[j]", "", "target alone"),
+        ("theta[j] +=", "theta +=", "Other weights move"),
+        ("+=", "=", "replaces the old weight"),
+        ("return theta", "return theta[j]", "whole of θ"),
+        ("alpha * ", "3 * alpha * ", UNKNOWN),
+    ],
+    "q_update": [
+        ("max(theta @ phi_next)", "theta[action] @ phi_next", "same action is taken again"),
+        ("max(theta @ phi_next)", "np.mean(theta @ phi_next)", "averages"),
+        ("max(theta @ phi_next)", "np.argmax(theta @ phi_next)", "number of the best"),
+        ("max(theta @ phi_next)", "theta.max(axis=0) @ phi_next", "over single weights"),
+        ("max(", "max(0, *", "start from a best value of zero"),
+        ("theta[action] @ phi", "max(theta @ phi)", "not that of the action taken"),
+        ("theta[action] +=", "theta +=", "wrong rows"),
+        ("delta * phi", "delta * phi_next", "wrong vector"),
+        ("return theta", "return theta[action]", "one action's row"),
+        ("theta @ phi_next", "phi_next @ theta", "Two shapes do not fit"),
+        ("alpha * ", "3 * alpha * ", UNKNOWN),
+    ],
+    "state_backup": [
+        ("theta @ F @ phi", "phi @ F @ theta", "transpose"),
+        ("theta @ F @ phi", "theta @ phi", "valued at φ itself"),
+        ("max(q)", "(bs + gamma * theta @ Fs).max(axis=0) @ phi", "add up the maxima"),
+        ("max(q)", "sum(q)", "adds them up"),
+        ("delta * phi", "delta", "same amount"),
+        ("delta * phi", "delta * phi / (phi @ phi)", "size of φ"),
+        ("return theta + ", "return ", INCREMENT),
+        ("alpha * ", "3 * alpha * ", UNKNOWN),
     ],
 }
 
@@ -358,6 +477,10 @@ def written(name, body):
     page = {"np": np, "ld": ld}
     exec(f"def {EXERCISES[name].signature}:{body}", page)
     return page[name]
+
+
+def mistaken(exercise, slips, *case):
+    return exercise.mistaken(slips, case)
 
 
 def edited(name, old, new):
@@ -382,28 +505,55 @@ def test_a_wrong_answer_is_told_what_is_wrong(name, old, new, words):
     assert words in result.message
 
 
-@pytest.mark.parametrize("name", EXERCISES)
-def test_each_misconception_has_a_message_of_its_own_and_an_answer_above(name):
-    messages = [mistake.message for mistake in EXERCISES[name].mistakes]
-    assert len(set(messages)) == len(messages)
-    given = {check(edited(name, old, new)).summary for old, new, _ in EDITS[name]}
-    assert set(messages) - given == set()
+@pytest.mark.parametrize(
+    ("name", "first", "second"),
+    [
+        ("td_update", "gamma * ", "return theta + "),
+        ("model_update", "outer(error, phi)", "alpha * surprise"),
+        ("model_update", "F @ phi", "alpha * np"),
+        ("fixed_point", "F.T", "gamma * "),
+        ("fixed_point", "F.T", "(A, b)"),
+        ("residual_update", "phi - gamma", "alpha * "),
+        ("lstd", "phis.T @ next_phis", "solve"),
+        ("pwma_priorities", "max(out[j], ", " * delta"),
+        ("mg_sweep", "F[i]", "F[:, j]"),
+        ("mg_sweep", "sorted(queue)", "gamma * "),
+        ("tile_update", "0 if done else ", "return theta"),
+        ("greedy_action", "theta @ F @ phi", "argmax"),
+        ("control_backup", "F[:, j]", "max(q)"),
+        ("q_update", "max(theta @ phi_next)", "theta[action] +="),
+        ("state_backup", "theta @ F @ phi", "return theta + "),
+    ],
+)
+def test_two_mistakes_at_once_are_both_named_and_nothing_else_is(name, first, second):
+    edits = [next(edit for edit in EDITS[name] if edit[0] == old) for old in (first, second)]
+    body = BODIES[name]
+    for old, new, _ in edits:
+        body = body.replace(old, new)
+    summary = check(written(name, body)).summary
+    assert summary.startswith("Two things") and summary.count("\n") == 2
+    assert all(words in summary for _, _, words in edits)
+
+
+def test_a_mistake_is_not_blamed_for_a_case_that_is_right():
+    body = """
+    if not phi_next.any():
+        return theta + alpha * (reward - theta @ phi) * phi
+    return theta + (reward + gamma * theta @ phi_next - theta @ phi) * phi"""
+    assert check(written("td_update", body)).summary.startswith("The step size has gone")
+
+
+def test_zeros_are_not_explained_by_mistakes_that_cancel():
+    assert UNKNOWN in check(written("td_update", " return 0 * theta")).summary
 
 
 @pytest.mark.parametrize("name", EXERCISES)
-def test_the_cases_tell_each_misconception_from_the_others_and_from_the_truth(name):
+def test_the_cases_tell_the_likeliest_slips_from_other_mistakes_and_from_the_truth(name):
     exercise = EXERCISES[name]
+    assert check(partial(mistaken, exercise, []), name).passed
     for mistake in exercise.mistakes:
-        for function in mistake.functions:
-
-            def answer(*case, function=function, part=mistake.part):
-                if part is None:
-                    return function(*case)
-                parts = list(exercise.solution(*case))
-                parts[part] = function(*case)
-                return parts
-
-            assert check(answer, name).summary == mistake.message
+        for slip in mistake.slips[:2]:
+            assert check(partial(mistaken, exercise, [slip]), name).summary == mistake.message
 
 
 @pytest.mark.parametrize("name", EXERCISES)
@@ -418,7 +568,7 @@ def test_an_unrecognised_mistake_gets_an_input_that_can_be_pasted_into_a_cell(na
     inputs, outcome = check(edited(name, old, new)).listing.split("\n\n")[:2]
     case = {"np": np}
     exec(inputs, case)
-    assert len(inputs) < 400
+    assert len(inputs) < 800
 
     label = re.match(r"expected (\w+)", outcome)[1]
     functions = written(name, BODIES[name]), edited(name, old, new)

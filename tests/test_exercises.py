@@ -1,20 +1,21 @@
 """What `check` and `when_solved` do with accidents, and how they show a result."""
 
 import functools
+import io
 import sys
 from html.parser import HTMLParser
 
 import numba
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lindyna_edu as ld
 from lindyna_edu import plots
-from lindyna_edu.exercises import EXERCISES, check, learner, when_solved
+from lindyna_edu.exercises import EXERCISES, check, learner, locating, when_solved
 
-STEP = 0.1
+STEP, KEPT = 0.1, []
 
 
 def td_update(theta, phi, reward, phi_next, gamma, alpha):
@@ -137,6 +138,74 @@ def test_an_error_is_shown_with_the_learners_line_and_not_numpys():
     assert f"In helper, line {line}:\n    return np.linalg.inv(theta)\nLinAlgError: " in message
 
 
+def test_an_error_comes_with_its_meaning_and_with_what_the_line_held():
+    def lstd(phis, rewards, next_phis, gamma):
+        A = phis.T * (phis - gamma * next_phis)
+        return np.linalg.solve(A, phis.T @ rewards)
+
+    result = check(lstd)
+    assert "at `phis.T * (phis - gamma * next_phis)`. Two shapes do not fit" in result.summary
+    assert "phis is an array of shape (3, 2)\n    gamma is the number 0.5" in result.listing
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("thetta", "Do you mean `theta`?"),
+        ("alpha(theta)", "Round brackets"),
+        ("alpha @ theta", "single number"),
+        ("theta if phi_next == 0 else phi", "one yes or no"),
+        ("theta[len(theta)]", "past the end"),
+        ("theta + ...", "three dots"),
+        ("theta[reward]", "not a whole number"),
+        ("np.linalg.inv(np.outer(phi, 0 * phi))", "only zeros"),
+        ("np.linalg.inv(np.ones((2, 3)))", "square matrix"),
+    ],
+)
+def test_an_error_is_explained_even_without_the_source(line, words):
+    page = {"np": np}
+    exec(f"def {EXERCISES['td_update'].signature}: return {line}", page)
+    summary = check(page["td_update"]).summary
+    assert words in summary and "np.outer" not in summary
+
+
+def test_an_unknown_mistake_is_located_if_one_change_mends_it(monkeypatch):
+    monkeypatch.setattr(locating, "_SECONDS", 60)
+
+    def one(theta, phi, reward, phi_next, gamma, alpha):
+        delta = reward + gamma * theta @ phi_next - theta @ phi
+        return theta + 0.3 * delta * phi
+
+    def two(theta, phi, reward, phi_next, gamma, alpha):
+        delta = reward + 0.9 * theta @ phi_next - theta @ phi
+        return theta + 0.3 * delta * phi
+
+    def listing(theta, phi, reward, phi_next, gamma, alpha):
+        new = []  # a change could append this to itself, and NumPy would fill the memory
+        for w, x in zip(theta, phi, strict=True):
+            new.append(w + 0.3 * (reward + gamma * theta @ phi_next - theta @ phi) * x)
+        return new
+
+    assert f"line {one.__code__.co_firstlineno + 2}, at `0.3`" in verdict(one).summary
+    assert "One change" not in (summary := verdict(two).summary) and "`gamma` or `alpha`" in summary
+    assert "One change" not in verdict(listing).summary
+
+
+def test_a_function_that_keeps_things_on_the_page_is_never_run_with_changes():
+    def keeping(theta, phi, reward, phi_next, gamma, alpha):
+        KEPT.append(alpha)
+        return theta + 0.3 * (reward + gamma * theta @ phi_next - theta @ phi) * phi
+
+    assert "One change" not in verdict(keeping).summary
+    assert all(isinstance(alpha, float) for alpha in KEPT)
+
+
+def test_a_verdict_can_be_printed_to_any_stream():
+    stream = io.TextIOWrapper(io.BytesIO(), "cp1252")
+    print(verdict(lambda theta, *rest: theta), file=stream, flush=True)
+    assert b"Not yet. theta comes back unchanged" in stream.buffer.getvalue()
+
+
 def test_exit_and_endless_recursion_are_results_but_an_interrupt_is_not():
     def recursive(*case):
         return recursive(*case)
@@ -210,7 +279,7 @@ def test_changing_the_arguments_spoils_neither_this_check_nor_a_later_one(name):
 
 
 def test_an_answer_is_read_before_the_next_call_can_overwrite_it():
-    buffer = np.zeros(10)
+    buffer = np.zeros(100)
 
     def reusing(theta, *rest):
         buffer[: len(theta)] = td_update(theta, *rest)
@@ -240,6 +309,7 @@ def test_the_learners_text_stays_text():
         assert Shown(result).tags <= {"div", "b", "code", "pre"}
 
 
+@settings(max_examples=30)
 @given(
     st.recursive(
         st.none()

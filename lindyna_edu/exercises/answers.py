@@ -1,21 +1,22 @@
 """Whatever a function returned, in a form that can be compared and shown."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..checks import Array
 
-TOLERANCE = 1e-5  # loose enough for single precision, and for an iteration in place of a formula
+TOLERANCE = 1e-4  # of the largest entry, or of 1: room for single precision, and for rounding
 
 
 @dataclass(frozen=True)
 class Other:
-    """Something that is not numbers, known only by its description."""
+    """Something that is not numbers, known by its description, and by its items if it has any."""
 
     description: str
+    items: tuple["Part", ...] = field(default=(), compare=False)
 
 
 Part = Array | dict[int, float] | Other
@@ -25,12 +26,14 @@ NOTHING, BLANK = Other("`None`"), Other("`...`")
 
 def read(value: Any, count: int = 1) -> Answer:
     """A copy of `value`, in parts if several results are wanted and it is a tuple or a list."""
-    if count > 1 and isinstance(value, tuple | list):
+    if count > 1 and isinstance(value, tuple | list) and value:
         return tuple(map(_read_part, value))
     return (_read_part(value),)
 
 
-def _read_part(value: Any) -> Part:
+def _read_part(value: Any, nested: bool = False) -> Part:
+    if type(value) is np.ndarray and value.dtype == float:
+        return value.copy()
     if value is None or value is ...:
         return NOTHING if value is None else BLANK
     try:
@@ -38,7 +41,9 @@ def _read_part(value: Any) -> Part:
             if all(key == int(key) for key in value):
                 return {int(key): float(value[key]) for key in sorted(value)}
         else:
-            array = np.real_if_close(np.asarray(value), tol=1e6)
+            array = np.asarray(value)
+            if array.dtype.kind == "c" and _all_but_real(array):
+                array = array.real
             if array.dtype.kind == "O":  # through float(), since NumPy would turn None into NaN
                 return np.array([float(entry) for entry in array.flat]).reshape(array.shape)
             if array.dtype.kind in "biuf":
@@ -48,8 +53,14 @@ def _read_part(value: Any) -> Part:
     except (TypeError, ValueError, OverflowError):
         pass
     if isinstance(value, tuple | list):
-        return Other(f"a {type(value).__name__} of {len(value)} items that do not form an array")
+        items = () if nested else tuple(_read_part(item, nested=True) for item in value)
+        kind = type(value).__name__
+        return Other(f"a {kind} of {len(value)} items that do not form an array", items)
     return Other(f"an object of type `{type(value).__name__}`")
+
+
+def _all_but_real(array: Any) -> bool:
+    return bool(abs(array.imag).max() <= 1e-9 * abs(array.real).max(initial=1))
 
 
 def numbers(part: Part) -> Array:
@@ -68,18 +79,29 @@ def form(part: Part) -> str:
     return f"an array of shape {part.shape}" if part.ndim else "a single number"
 
 
-def same_part(one: Part, other: Part) -> bool:
+def same_form(got: Part, want: Part) -> bool:
+    """Whether `got` has the form of `want`. A number will do for an array with one entry."""
+    if isinstance(got, np.ndarray) and isinstance(want, np.ndarray):
+        return got.shape == want.shape or (got.ndim == 0 and want.size == 1)
+    return form(got) == form(want)
+
+
+def same_part(got: Part, want: Part, tolerance: float = TOLERANCE) -> bool:
     """Whether two parts are the same numbers in the same form, up to rounding."""
-    if isinstance(one, Other) or form(one) != form(other):
+    if isinstance(got, Other) or not same_form(got, want):
+        return got is want is NOTHING
+    if isinstance(got, dict) and isinstance(want, dict) and got.keys() != want.keys():
         return False
-    if isinstance(one, dict) and isinstance(other, dict) and one.keys() != other.keys():
-        return False
-    return np.allclose(numbers(one), numbers(other), rtol=TOLERANCE, atol=TOLERANCE)
+    wanted = numbers(want)
+    with np.errstate(all="ignore"):
+        gap = np.abs(numbers(got) - wanted).max(initial=0)
+    return bool(gap <= tolerance * np.abs(wanted).max(initial=1) < np.inf)
 
 
-def same(one: Answer, other: Answer) -> bool:
+def same(got: Answer, want: Answer, tolerance: float = TOLERANCE) -> bool:
     """Whether two answers agree in every part."""
-    return len(one) == len(other) and all(map(same_part, one, other))
+    pairs = zip(got, want, strict=False)
+    return len(got) == len(want) and all(same_part(*pair, tolerance) for pair in pairs)
 
 
 def written(value: Any) -> str:

@@ -1,45 +1,43 @@
-"""From a learner's function to a verdict, with the most specific explanation that fits."""
-
-import copy
+"""From a learner's function to a verdict, with the most specific explanation that is confirmed."""
 
 import numpy as np
 
-from . import learner
-from .answers import BLANK, NOTHING, Answer, as_code, form, numbers, read, same, same_part, written
-from .exercise import Case, Exercise, Function, Mistake
-from .learner import Attempt, OutOfTime, shortened
+from . import clues, raised
+from .answers import BLANK, as_code, numbers, same_part, written
+from .exercise import Exercise
+from .forms import fault_of_form, repacked
+from .learner import Attempt, shortened
+from .locating import locate
+from .matching import Match, match
 from .result import Result
+from .trial import Trial, try_all
+
+_COUNTS = {2: "Two", 3: "Three", 4: "Four"}
+_LARGEST_SHOWN = 60  # entries of an argument
 
 
 def judge(attempt: Attempt) -> Result:
     """Try `attempt` on every case of its exercise."""
-    exercise = attempt.exercise
+    name = attempt.exercise.name
     if not attempt.takes_the_arguments():
         return _wrong_signature(attempt, "cannot be called with the exercise's arguments")
-    not_written = Result(
-        "waiting", f"`{exercise.name}` is not written yet. When it is, run this cell again."
-    )
-    cases = exercise.cases()
-    expected = answers_of(exercise.solution, cases, len(exercise.returns))
-    try:
-        answers = [attempt.try_on(case) for case in cases]
-    except KeyboardInterrupt:
-        raise
-    except NotImplementedError:
-        return not_written
-    except BaseException as error:
-        return _with_notes(attempt, _explain_error(attempt, error))
-    if all(map(same, answers, expected)):
-        return Result("passed", f"`{exercise.name}` is right on all {len(cases)} test cases.")
-    if all(part is BLANK for part in answers[0]) and answers[0]:
-        return not_written
-    return _with_notes(attempt, _explain_answers(attempt, cases, answers, expected))
-
-
-def answers_of(function: Function, cases: list[Case], count: int) -> list[Answer]:
-    """What one of the course's own functions gives for each case."""
-    with np.errstate(all="ignore"):  # a mistake may divide by zero, whatever the learner has set
-        return [read(function(*copy.deepcopy(case)), count) for case in cases]
+    trials, complete = try_all(attempt)
+    if all(trial.right for trial in trials):
+        return Result("passed", f"`{name}` is right on all {len(trials)} test cases.")
+    if isinstance(trials[0].error, NotImplementedError) or all(
+        p is BLANK for p in trials[0].answer
+    ):
+        return Result("waiting", f"`{name}` is not written yet. When it is, run this cell again.")
+    if attempt.misplaces_an_argument():
+        return _wrong_signature(attempt, "has its arguments in a different order")
+    with np.errstate(all="ignore"):
+        summary, listing = _explain(attempt, trials, complete)
+    if outside := attempt.outside_data():
+        names = ", ".join(f"`{name}`" for name in outside)
+        summary += f" Note that it reads {names} from the page, and not from its arguments."
+    if attempt.printed:
+        listing += f"\n\nIt printed:\n{attempt.printed}"
+    return Result("failed", summary, listing.strip())
 
 
 def _wrong_signature(attempt: Attempt, fault: str) -> Result:
@@ -49,123 +47,122 @@ def _wrong_signature(attempt: Attempt, fault: str) -> Result:
     return Result("failed", summary, shortened(listing))
 
 
-def _with_notes(attempt: Attempt, result: Result) -> Result:
-    if attempt.misplaces_an_argument():
-        return _wrong_signature(attempt, "has its arguments in a different order")
-    summary, listing = result.summary, result.listing
-    if outside := attempt.outside_data():
-        names = ", ".join(f"`{name}`" for name in outside)
-        summary += f" Note that it reads {names} from the page, and not from its arguments."
-    if attempt.printed:
-        listing += f"\n\nIt printed:\n{attempt.printed}"
-    return Result("failed", summary, listing.strip())
+def _explain(attempt: Attempt, trials: list[Trial], complete: bool) -> tuple[str, str]:
+    exercise, tried = attempt.exercise, trials
+
+    def place() -> str:
+        return locate(attempt, tried) if complete else ""
+
+    if crashed := next((trial for trial in trials if trial.error and not trial.hard), None):
+        summary, listing = _failure(attempt, crashed)
+        return _joined(clues.only_one_size(attempt, trials), summary, place()), listing
+
+    packing, trials = repacked(exercise, trials)
+    wrong = [trial for trial in trials if not trial.right]
+    if not wrong:
+        return f"{packing} The numbers are right, so only the shape needs mending.", ""
+    faults = [packing] if packing else []
+    # Too few answers, or ones that never vary, would agree with a mistake by luck.
+    matches = _matches(exercise, trials) if trials[-1].hard and not clues.constant(trials) else []
+    for found in filter(None, matches):
+        faults += _sentences(found)
+
+    if not matches or None in matches:
+        summary, listing = _unrecognised(attempt, trials, place(), complete and not packing)
+        return _together([*faults, summary]), listing
+    if left := [trial for found in matches if found for trial in found.unexplained]:
+        summary, listing = _hard_failure(attempt, left, alone=not faults)
+        return _together([*faults, summary if faults else _joined(summary, place())]), listing
+    return _together(faults), ""
 
 
-def _explain_error(attempt: Attempt, error: BaseException) -> Result:
-    name, line = attempt.exercise.name, attempt.line_of(error)
-    if isinstance(error, OutOfTime):
-        summary = (
-            f"`{name}` was still running after {learner.SECONDS:g} seconds on a small input, so it "
-            "was stopped. Is there a loop that cannot end?"
-        )
-        return Result("failed", summary, line)
-    if isinstance(error, SystemExit):
-        return Result("failed", f"`{name}` tried to exit Python. Use `return` to leave it.", line)
-    try:
-        text = shortened(str(error))
-    except Exception:
-        text = ""
-    summary = f"`{name}` raised an error."
-    if isinstance(error, ValueError) and any(w in text for w in ("broadcast", "matmul", "aligned")):
-        summary += (
-            " Two shapes do not fit. Follow the shapes along the line, and remember that `*` "
-            "multiplies entry by entry, while `@` is the matrix product."
-        )
-    return Result("failed", summary, f"{line}\n{type(error).__name__}: {text}")
+def _matches(exercise: Exercise, trials: list[Trial]) -> list[Match | None]:
+    """A match for the whole answer, or one for each result if their mistakes are independent."""
+    parts = list(dict.fromkeys(mistake.part for mistake in exercise.mistakes))
+    if len(trials[0].answer) != len(exercise.returns):
+        return []
+    return [match(exercise, trials, part) for part in parts]
 
 
-def _explain_answers(
-    attempt: Attempt, cases: list[Case], answers: list[Answer], expected: list[Answer]
-) -> Result:
+def _sentences(found: Match) -> list[str]:
+    certain = [m for m in found.readings[0] if all(m in other for other in found.readings)]
+    sentences = [mistake.message for mistake in certain]
+    if len(found.readings) > 1:
+        rest = [" ".join(m.message for m in one if m not in certain) for one in found.readings]
+        start = "Different slips give these same results, so see which is yours.\nEither: "
+        sentences.append(start + "\nOr: ".join(rest))
+    return sentences
+
+
+def _joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
+
+
+def _together(faults: list[str]) -> str:
+    if len(faults) == 1:
+        return faults[0]
+    numbered = [f"{k}. {fault}" for k, fault in enumerate(faults, 1)]
+    return "\n".join([f"{_COUNTS.get(len(faults), 'Several')} things are wrong.", *numbered])
+
+
+def _hard_failure(attempt: Attempt, wrong: list[Trial], alone: bool) -> tuple[str, str]:
+    """About the first kind of hard case that fails. Unless `alone`, other mistakes blur it."""
+    trial = wrong[0]
+    assert trial.hard
+    start = "It is right on the ordinary inputs, but it goes" if alone else "It also goes"
+    summary, listing = _failure(attempt, trial)
+    summary = _joined(f"{start} wrong when {trial.hard.when}.", trial.hard.advice, summary)
+    return summary, listing if alone or trial.error else ""
+
+
+def _unrecognised(
+    attempt: Attempt, trials: list[Trial], place: str, probe: bool
+) -> tuple[str, str]:
+    """The best that can be said without a known mistake. With `probe`, it may make more calls."""
     exercise = attempt.exercise
-    for mistake in exercise.mistakes:
-        if _made(mistake, exercise, cases, answers):
-            return Result("failed", mistake.message)
+    wrong = [trial for trial in trials if not trial.right]
+    if wrong[0].hard:
+        summary, listing = _hard_failure(attempt, wrong, alone=True)
+        return _joined(summary, place), listing
+    for trial in wrong:
+        if not trial.hard and (fault := fault_of_form(exercise, trial)):
+            summary = _joined(clues.only_one_size(attempt, trials), fault, place)
+            return summary, _inputs(exercise, trial) if trial is not trials[0] else ""
+    summary, listing = _failure(attempt, wrong[0])
+    if summary or place:
+        return _joined(summary or "The result is wrong.", place), listing
+    found = []
+    if len(trials) > 2 and clues.constant(trials):
+        found = [f"It is {written(numbers(trials[0].answer[0])[0])} whatever the input."]
+    elif probe:
+        found = clues.clues(attempt, trials)
+    start = "The result is wrong, and not in a way that the check recognises."
+    end = "Work through this input by hand, and compare each step with your code."
+    return _joined(start, *found, end), listing
 
-    wrong = [k for k in range(len(cases)) if not same(answers[k], expected[k])]
-    for k in wrong:
-        if fault := _fault_of_form(attempt, answers[k], expected[k]):
-            return Result("failed", fault, _inputs(exercise, cases[k]) if k else "")
 
-    k = wrong[0]
-    if not all(np.isfinite(numbers(part)).all() for part in answers[k]):
-        summary = "The result holds NaN or infinity. Look for a division by zero, or an overflow."
-    elif all(exercise.ends_episode(cases[k]) for k in wrong):
-        summary = (
-            "It is right except on the last step of an episode. That step is learned from like any "
-            "other, and what follows it is worth exactly zero."
-        )
-    else:
-        summary = "The result is wrong, and not in a way that the check recognises."
-        for p, name in enumerate(exercise.returns):
-            if all(same_part(a[p], e[p]) for a, e in zip(answers, expected, strict=True)):
-                summary += f" Your `{name}` is right, so look at the rest."
-        summary += " Work through this input by hand, and compare each step with your code."
+def _failure(attempt: Attempt, trial: Trial) -> tuple[str, str]:
+    """What is plain from one failed trial, if anything, and a listing that shows the failure."""
+    exercise = attempt.exercise
+    inputs = _inputs(exercise, trial)
+    if trial.error:
+        summary, listing = raised.explain(attempt, trial.error)
+        return summary, f"{listing}\n\nThe input was:\n{inputs}"
+    if fault := fault_of_form(exercise, trial):
+        return fault, inputs
     rows = [
-        f"expected {name}: {_value(want)}\nactual   {name}: {_value(got)}"
-        for name, want, got in zip(exercise.returns, expected[k], answers[k], strict=True)
-        if not same_part(want, got)
+        f"expected {name}: {shortened(written(want))}\nactual   {name}: {shortened(written(got))}"
+        for name, want, got in zip(exercise.returns, trial.expected, trial.answer, strict=True)
+        if not same_part(got, want)
     ]
-    return Result("failed", summary, "\n\n".join([_inputs(exercise, cases[k]), *rows]))
+    finite = all(np.isfinite(numbers(part)).all() for part in trial.answer)
+    return "" if finite else "The result holds NaN or infinity.", "\n\n".join([inputs, *rows])
 
 
-def _made(mistake: Mistake, exercise: Exercise, cases: list[Case], answers: list[Answer]) -> bool:
-    count = len(exercise.returns)
-    if mistake.part is not None:
-        if any(len(answer) != count for answer in answers):
-            return False
-        answers, count = [(answer[mistake.part],) for answer in answers], 1
-    return any(
-        all(
-            same(answer, answers_of(function, [case], count)[0])
-            for case, answer in zip(cases, answers, strict=True)
-        )
-        for function in mistake.functions
+def _inputs(exercise: Exercise, trial: Trial) -> str:
+    return "\n".join(
+        f"{name} = {as_code(value)}"
+        if np.size(value) <= _LARGEST_SHOWN
+        else f"# {name} has shape {value.shape}"
+        for name, value in zip(exercise.parameters, trial.case, strict=True)
     )
-
-
-def _fault_of_form(attempt: Attempt, answer: Answer, expected: Answer) -> str:
-    """What is wrong with an answer apart from its numbers, or nothing."""
-    name, returns = attempt.exercise.name, attempt.exercise.returns
-    wanted = f"`{', '.join(returns)}`"
-    if len(answer) == 1 and answer[0] is NOTHING:
-        if attempt.changed_arguments:
-            return (
-                f"`{name}` changed an argument in place and returned `None`. Working in place is "
-                f"fine, but it must also return {wanted}."
-            )
-        return f"`{name}` returned `None`. Does every path through it end by returning {wanted}?"
-    if len(answer) != len(expected):
-        return f"`{name}` should return {len(expected)} results, {wanted}, not {len(answer)}."
-    for label, got, want in zip(returns, answer, expected, strict=True):
-        if form(got) == form(want):
-            continue
-        if len(answer) > 1 and list(map(form, answer[::-1])) == list(map(form, expected)):
-            return f"The results are the wrong way round. `{name}` should return {wanted}."
-        fault = f"`{label}` should be {form(want)}, and yours is {form(got)}."
-        if isinstance(got, np.ndarray) and isinstance(want, np.ndarray):
-            if same_part(got.ravel(), want.ravel()):
-                return f"{fault} The numbers are right, so only the shape needs mending."
-            if got.ndim > want.ndim > 0:
-                return f"{fault} An extra axis often comes from `*` where `@` is meant."
-        return fault
-    return ""
-
-
-def _inputs(exercise: Exercise, case: Case) -> str:
-    pairs = zip(exercise.parameters, case, strict=True)
-    return "\n".join(f"{name} = {as_code(value)}" for name, value in pairs)
-
-
-def _value(part: object) -> str:
-    return shortened(written(part))

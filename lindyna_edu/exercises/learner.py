@@ -20,8 +20,8 @@ import numpy as np
 from .answers import Answer, read
 from .exercise import Case, Exercise, Function
 
-SECONDS = 3.0  # for one call, on a case of a few features
-_FEWEST_STEPS = 10_000  # a slow import or a compilation is one long step, and not an endless loop
+SECONDS = 1.0  # of processor time, for one call on a case of a few features
+_STRIDE = 2000  # lines between looks at the clock, so that one slow import is no endless loop
 _KEPT = 600  # characters of printed text, or of an error's message
 
 
@@ -61,13 +61,21 @@ def _globals_read(code: CodeType) -> set[str]:
     return names.union(*map(_globals_read, inner))
 
 
+@functools.lru_cache(maxsize=64)
+def _spins(code: CodeType) -> bool:
+    """Whether it has a loop such as `while True: pass`, which never starts a new line."""
+    jumps = (step for step in dis.get_instructions(code) if step.opname == "JUMP_BACKWARD")
+    return any(jump.offset - jump.argval <= 2 for jump in jumps)
+
+
 class Attempt:
     """A learner's function, offered as the answer to an exercise."""
 
-    def __init__(self, function: Function, exercise: Exercise) -> None:
-        self.function, self.exercise = function, exercise
+    def __init__(self, function: Function, exercise: Exercise, most_steps: float = np.inf) -> None:
+        self.function, self.exercise, self.most_steps = function, exercise, most_steps
         self.printed = ""  # by the first call that printed anything
         self.changed_arguments = False
+        self.left: Case = ()  # the arguments of the last `try_on`, as it left them
         self._plain = innermost(function)
         self._globals = getattr(self._plain, "__globals__", {})
         try:
@@ -114,7 +122,7 @@ class Attempt:
 
     def try_on(self, case: Case) -> Answer:
         """The same as `call`, with no warnings, and `OutOfTime` if it goes on and on."""
-        given = copy.deepcopy(case)
+        given = self.left = copy.deepcopy(case)
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"), self._watched():
             answer = self._call(given)
         self.changed_arguments |= not all(map(np.array_equal, given, case))
@@ -123,15 +131,16 @@ class Attempt:
     @contextmanager
     def _watched(self) -> Iterator[None]:
         # Tracing works on any thread and on Windows, which an alarm signal does not.
-        deadline, steps = time.monotonic() + SECONDS, 0
+        deadline, steps = time.thread_time() + SECONDS, 0
 
         def on_step(frame: FrameType, event: str, _: Any) -> Any:
             nonlocal steps
-            if frame.f_globals is not self._globals:
-                return None
-            frame.f_trace_opcodes = True  # `while True: pass` never starts a new line
+            if event == "call":
+                if not self.owns(frame):
+                    return None
+                frame.f_trace_opcodes = _spins(frame.f_code)
             steps += 1
-            if steps > _FEWEST_STEPS and time.monotonic() > deadline:
+            if steps % _STRIDE == 0 and (steps > self.most_steps or time.thread_time() > deadline):
                 raise OutOfTime
             return on_step
 
@@ -142,19 +151,30 @@ class Attempt:
         finally:
             sys.settrace(previous)
 
+    def owns(self, frame: FrameType) -> bool:
+        """Whether a frame runs code from the learner's page."""
+        return frame.f_globals is self._globals
+
+    @staticmethod
+    def place(frame: FrameType, number: int) -> str:
+        """A line of a frame's code, with its text if that can be found."""
+        source = linecache.getline(frame.f_code.co_filename, number).strip()
+        place = f"In {frame.f_code.co_name}, line {number}"
+        return f"{place}:\n    {shortened(source)}" if source else f"{place}."
+
     def line_of(self, error: BaseException) -> str:
         """The last line of the learner's own that ran before `error`, or nothing."""
-        for frame, number in reversed(list(traceback.walk_tb(error.__traceback__))):
-            if frame.f_globals is self._globals:
-                source = linecache.getline(frame.f_code.co_filename, number).strip()
-                place = f"In {frame.f_code.co_name}, line {number}"
-                return f"{place}:\n    {shortened(source)}" if source else f"{place}."
-        return ""
+        own = [line for line in traceback.walk_tb(error.__traceback__) if self.owns(line[0])]
+        return self.place(*own[-1]) if own else ""
+
+    def read_from_the_page(self) -> dict[str, Any]:
+        """What it reads from the page and not from its arguments, by name."""
+        names = _globals_read(self._plain.__code__) if inspect.isfunction(self._plain) else set()
+        return {name: self._globals[name] for name in sorted(names) if name in self._globals}
 
     def outside_data(self) -> list[str]:
-        """The arrays and numbers that it reads from the page and not from its arguments."""
-        if not inspect.isfunction(self._plain):
-            return []
-        names = _globals_read(self._plain.__code__)
+        """The names of the arrays and numbers among those."""
         data = np.ndarray | np.number | float | int
-        return sorted(name for name in names if isinstance(self._globals.get(name), data))
+        return [
+            name for name, value in self.read_from_the_page().items() if isinstance(value, data)
+        ]

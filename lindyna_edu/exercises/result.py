@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
+from ..spelling import plain, printable
+
 Status = Literal["passed", "failed", "waiting"]
 
 # A sign and a word carry the verdict. Only the bar is coloured, so the text suits any theme.
@@ -13,7 +15,7 @@ _LOOKS = {
     "failed": ("✗ Not yet.", "#D55E00"),
     "waiting": ("○ To do.", "#8C8C8C"),
 }
-_BOX = "padding:6px 12px;margin:4px 0;max-width:52em;line-height:1.5"
+_BOX = "padding:6px 12px;margin:4px 0;max-width:52em;line-height:1.5;white-space:pre-line"
 _PRE = "margin:8px 0 0;padding:0;white-space:pre-wrap;background:none;color:inherit"
 
 
@@ -39,7 +41,10 @@ class Result:
         return self.passed
 
     def __repr__(self) -> str:
-        return f"{_LOOKS[self.status][0]} {self.message}"
+        return printable(f"{_LOOKS[self.status][0]} {self.message}")
+
+    def __str__(self) -> str:
+        return plain(repr(self))
 
     def _repr_html_(self) -> str:
         heading, colour = _LOOKS[self.status]

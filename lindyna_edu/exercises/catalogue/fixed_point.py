@@ -1,85 +1,92 @@
-"""Chapter 3: where planning comes to rest. In the mistakes, g is γ."""
+"""Chapter 3: where planning comes to rest."""
+
+from typing import Any
 
 import numpy as np
-from numpy.linalg import inv, pinv, solve
+from numpy.linalg import solve
 
 from ...checks import Array
-from ..exercise import Case, Exercise, Mistake
-from . import common
+from ..exercise import Case, Exercise, Hard, Mistake
+from ..working import Working, slip
+from . import backups, common, systems
 
 
 def fixed_point(F: Array, b: Array, gamma: float) -> Array:
     """Equation (3)."""
-    return solve(_eye(b) - gamma * F.T, b).astype(float)
+    return solve(np.eye(len(b)) - gamma * F.T, b).astype(float)
 
 
-def _eye(b: Array) -> Array:
-    return np.eye(len(b))
+def _case(rng: np.random.Generator, n: int, gamma: float) -> Case:
+    F = common.entries(rng, n, n)
+    # A model that fades quickly, so that a mistake can be recognised in an iteration too.
+    return np.round(0.6 * F / float(np.linalg.norm(F, 2)), 2), 2 * common.entries(rng, n), gamma
 
 
 def _cases() -> list[Case]:
-    rng, cases = np.random.default_rng(3), []
-    for n, gamma, _ in common.SETTINGS:
-        F = common.entries(rng, n, n)
-        # A model that fades quickly, so that iterating to the answer is as good as solving for it.
-        F = np.round(0.6 * F / float(np.linalg.norm(F, 2)), 2)
-        # At γ = 0 several mistakes have a singular matrix, and would show only as an error.
-        cases.append((F, 2 * common.entries(rng, n), gamma or 0.3))
-    return cases
+    rng = np.random.default_rng(3)
+    return [_case(rng, n, gamma) for n, gamma, _ in common.SETTINGS]
+
+
+def _hard() -> list[Hard]:
+    rng = np.random.default_rng(13)
+    F, b, gamma = _case(rng, 3, 0.9)
+    pair = np.array([1.0, -2.0])
+    return [
+        Hard(
+            "repeated backups would diverge",
+            "Such a model has a fixed point all the same. No iteration reaches it, and it takes "
+            "solving the equations.",
+            (np.array([[1.5, 0.0], [1.0, 0.5]]), pair, 0.9),
+            (np.array([[0.2, -3.0], [1.0, 0.5]]), pair, 0.9),
+        ),
+        common.extreme_gamma(*(_case(rng, 3, end) for end in (1.0, 0.0))),
+        common.zeros((0 * F, b, gamma), (F, 0 * b, gamma)),
+        common.large((F, 1e7 * b, gamma), (F, -1e7 * b, gamma)),
+        common.sizes(*(_case(rng, n, gamma) for n in (1, 25))),
+        Hard(
+            "γ is near 1 and the model hardly fades",
+            "Rewards then count for thousands of steps, and only an exact solution gets them all.",
+            (np.array([[0.25, 0.5], [0.75, 0.5]]), pair, 1 - 2**-10),
+        ),
+    ]
+
+
+def _work(w: Working) -> Any:
+    w.present, w.next, w.paid = np.eye(len(w.b)), w.F.T, w.b
+    return systems.solved(w)
 
 
 MISTAKES = (
     Mistake(
         "You have F where its transpose belongs. F carries features forwards in time, and values "
         "travel backwards: θ(j) depends on what follows feature j, which is a column of F.",
-        lambda F, b, g: fixed_point(F.T, b, g),
-    ),
-    Mistake(common.NO_GAMMA, lambda F, b, g: fixed_point(F, b, 1)),
-    Mistake(
-        common.GAMMA_MISPLACED,
-        lambda F, b, g: fixed_point(F, g * b, g),
-        lambda F, b, g: fixed_point(F, g * b, 1),
-        lambda F, b, g: fixed_point(F, b / g, 1),
-        lambda F, b, g: solve(g * _eye(b) - F.T, b),
-    ),
-    Mistake(
-        "A sign is wrong. Start again from δ = 0, and watch the signs as you gather the two terms "
-        "in θ on one side. With γ = 0 the answer is b, and a future of gains should add to that.",
-        lambda F, b, g: fixed_point(F, b, -g),
-        lambda F, b, g: -fixed_point(F, b, g),
+        slip(next=lambda w: w.next.T),
     ),
     Mistake(
         "You have the number 1 where the identity matrix belongs. NumPy spreads a number over "
         "every entry, and the identity has ones on its diagonal only.",
-        lambda F, b, g: pinv(1 - g * F.T) @ b,
-        lambda F, b, g: pinv(1 - g * F) @ b,
-        lambda F, b, g: b / (1 - g * F.T),
-        lambda F, b, g: b / (1 - g * F),
+        slip(present=lambda w: np.ones_like(w.present)),
     ),
     Mistake(
-        "The inverse is applied to b with `*`, which multiplies entry by entry and leaves a "
-        "matrix. Applying a matrix to a vector takes `@`.",
-        lambda F, b, g: inv(_eye(b) - g * F.T) * b,
-        lambda F, b, g: inv(_eye(b) - g * F) * b,
+        "The identity matrix is missing. θ stands on both sides of the equation, and both terms "
+        "have to be gathered.",
+        slip(A=lambda w: w.future),
+        slip(A=lambda w: -w.future),
     ),
     Mistake(
-        "Dividing by a matrix, or raising it to the power −1, works entry by entry in NumPy. That "
-        "is not its inverse. There is a system of equations to solve.",
-        lambda F, b, g: b / (_eye(b) - g * F.T),
-        lambda F, b, g: b / (_eye(b) - g * F),
-        lambda F, b, g: (_eye(b) - g * F.T) ** -1 @ b,
+        "This counts only the first reward or two. The fixed point counts every reward that the "
+        "model predicts, however far ahead.",
+        slip(theta=lambda w: w.paid + w.future @ w.paid),
+        slip(theta=lambda w: w.paid),
     ),
+    Mistake(backups.NO_GAMMA, systems.NO_GAMMA),
+    Mistake(backups.GAMMA_MISPLACED, *systems.GAMMA_MISPLACED),
     Mistake(
-        "You multiply b by the matrix. The equation says that the matrix times θ gives b, so that "
-        "multiplication has to be undone.",
-        lambda F, b, g: (_eye(b) - g * F.T) @ b,
+        "A sign is wrong. Start again from δ = 0, and watch the signs as you gather the two terms "
+        "in θ on one side. With γ = 0 the answer is b, and a future of gains should add to that.",
+        *systems.WRONG_SIGN,
     ),
+    *systems.OF_THE_SOLVING,
 )
 
-EXERCISE = Exercise(
-    chapter=3,
-    solution=fixed_point,
-    returns=("theta",),
-    cases=_cases,
-    mistakes=MISTAKES,
-)
+EXERCISE = Exercise(3, fixed_point, ("theta",), _cases, _hard, _work, MISTAKES)

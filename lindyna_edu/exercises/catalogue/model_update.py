@@ -1,12 +1,13 @@
-"""Chapter 2: learning F and b. In the mistakes, x, y and a are φ, φ′ and α."""
+"""Chapter 2: learning F and b."""
+
+from typing import Any
 
 import numpy as np
 
 from ...checks import Array
-from ..exercise import Case, Exercise, Mistake
+from ..exercise import Case, Exercise, Hard, Mistake
+from ..working import Slip, Working, slip
 from . import common
-
-_F, _B = 0, 1
 
 
 def model_update(
@@ -16,137 +17,210 @@ def model_update(
     return F + alpha * np.outer(phi_next - F @ phi, phi), b + alpha * (reward - b @ phi) * phi
 
 
+def _with_a_model(b: Array, phi: Array, r: float, phi_next: Array, _: float, alpha: float) -> Case:
+    F = common.lopsided(np.random.default_rng(len(b)), len(b))
+    return F * np.round(abs(b).mean(), 1), b, phi, r, phi_next, alpha
+
+
 def _cases() -> list[Case]:
-    rng = np.random.default_rng(2)
-    return [
-        (common.lopsided(rng, len(b)), b, phi, reward, phi_next, alpha)
-        for b, phi, reward, phi_next, _, alpha in common.transitions()
-    ]
+    return [_with_a_model(*case) for case in common.transitions()]
+
+
+def _hard() -> list[Hard]:
+    kinds = [kind.of(_with_a_model) for kind in common.hard_transitions() if "γ" not in kind.when]
+    F, b, phi, reward, phi_next, alpha = _cases()[0]
+    return [*kinds, common.small((1e-3 * F, 1e-3 * b, phi, 1e-3 * reward, 1e-3 * phi_next, alpha))]
+
+
+def _work(w: Working) -> Any:
+    w.predicted = w.F @ w.phi
+    w.error = w.phi_next - w.predicted
+    w.blamed = w.phi
+    w.gradient = np.outer(w.error, w.blamed)
+    w.dF = w.alpha * w.gradient
+    w.new_F = w.F + w.dF
+
+    w.expected = w.b @ w.phi
+    w.surprise = w.reward - w.expected
+    w.along = w.phi
+    w.db = w.alpha * w.surprise * w.along
+    w.new_b = w.b + w.db
+    return w.new_F, w.new_b
+
+
+def _in_F(message: str, *slips: Slip) -> Mistake:
+    return Mistake(message, *slips, part=0)
+
+
+def _in_b(message: str, *slips: Slip) -> Mistake:
+    return Mistake(message, *slips, part=1)
+
+
+def _entry_by_entry(w: Working, weights: Array, target: Any) -> Array:
+    moved = weights.copy()
+    for j, x in enumerate(w.phi):
+        moved[..., j] += w.alpha * (target - moved @ w.phi) * x
+    return moved - weights
 
 
 MISTAKES = (
-    Mistake(
+    _in_F(
         "Your prediction uses the transpose of F. Column j of F is what follows feature j, so the "
         "prediction should be a blend of the columns, and yours blends the rows.",
-        lambda F, b, x, r, y, a: F + a * np.outer(y - x @ F, x),
-        lambda F, b, x, r, y, a: F + a * np.outer(x, y - x @ F),
-        part=_F,
+        slip(predicted=lambda w: w.phi @ w.F),
     ),
-    Mistake(
+    _in_F(
         "Your change to F is transposed: it has rows for columns. A step from feature j should "
         "change column j, and row i belongs to the error in predicting feature i.",
-        lambda F, b, x, r, y, a: F + a * np.outer(x, y - F @ x),
-        part=_F,
+        slip(gradient=lambda w: w.gradient.T),
     ),
-    Mistake(
+    _in_F(
         "The change to F should be an outer product, a whole matrix. On two 1-D arrays `*` gives "
         "a vector and `@` a number, even with `.T`, and NumPy then spreads that over all of F.",
-        lambda F, b, x, r, y, a: F + a * (y - F @ x) * x,
-        lambda F, b, x, r, y, a: F + a * (y - F @ x) @ x,
-        part=_F,
+        slip(gradient=lambda w: w.error * w.blamed),
+        slip(gradient=lambda w: w.error @ w.blamed),
+        slip(gradient=lambda w: w.error),
     ),
-    Mistake(
+    _in_F(
         "The prediction of φ′ should be a vector, and yours is a matrix. `*` multiplies entry by "
         "entry, and applying F to a vector takes `@`.",
-        lambda F, b, x, r, y, a: F + a * (y - F * x) * x,
-        part=_F,
+        slip(gradient=lambda w: (w.phi_next - w.F * w.phi) * w.phi),
+        slip(gradient=lambda w: (w.phi_next[:, None] - w.F * w.phi) * w.phi),
     ),
-    Mistake(
-        "A sign is wrong in the update of F, so its prediction moves away from what happened. The "
-        "error is what was observed less what was predicted.",
-        lambda F, b, x, r, y, a: F - a * np.outer(y - F @ x, x),
-        lambda F, b, x, r, y, a: F + a * np.outer(y + F @ x, x),
-        part=_F,
+    _in_F(
+        "The error in the features is paired with the wrong vector. The columns to blame are those "
+        "that made the prediction. Which features chose them?",
+        slip(blamed=lambda w: w.phi_next),
+        slip(blamed=lambda w: w.predicted),
+        slip(blamed=lambda w: np.ones_like(w.phi)),
+        slip(blamed=lambda w: 1.0 * (w.phi != 0)),
     ),
-    Mistake(
-        "The error in the features is right, but it is paired with the wrong vector. The columns "
-        "to blame are those that made the prediction. Which features chose them?",
-        lambda F, b, x, r, y, a: F + a * np.outer(y - F @ x, y),
-        part=_F,
+    _in_F(
+        "φ and φ′ are mixed up in the error of F, as if time could run backwards. It should "
+        "predict the next features from the present ones.",
+        slip(error=lambda w: w.phi - w.F @ w.phi_next),
+        slip(error=lambda w: w.phi - w.F @ w.phi_next, blamed=lambda w: w.phi_next),
+        slip(predicted=lambda w: w.F @ w.phi_next),
+        slip(error=lambda w: w.phi - w.predicted),
     ),
-    Mistake(
-        "Your F learns to run backwards, from φ′ to φ. It should predict the next features from "
-        "the present ones.",
-        lambda F, b, x, r, y, a: F + a * np.outer(x - F @ y, y),
-        lambda F, b, x, r, y, a: F + a * np.outer(x - F @ y, x),
-        part=_F,
-    ),
-    Mistake(
+    _in_F(
         "Your error in the features leaves out what F predicts, so F would go on changing even "
         "when it was right.",
-        lambda F, b, x, r, y, a: F + a * np.outer(y, x),
-        lambda F, b, x, r, y, a: F + a * np.outer(y - x, x),
-        part=_F,
+        slip(predicted=lambda w: 0),
+        slip(predicted=lambda w: w.phi),
+        slip(dF=lambda w: w.alpha * (np.outer(w.phi_next, w.phi) - w.F)),
     ),
-    Mistake(
-        "That is the change in F, and the exercise asks for the new F. Where does the model stand "
-        "once the change is made?",
-        lambda F, b, x, r, y, a: a * np.outer(y - F @ x, x),
-        part=_F,
-    ),
-    Mistake(
-        "The step size is missing from the update of F. One transition should move it only α "
-        "times as far.",
-        lambda F, b, x, r, y, a: F + np.outer(y - F @ x, x),
-        part=_F,
-    ),
-    Mistake(
+    _in_F(
         "Your F does not learn that episodes end. On the last step φ′ really is zero, and a model "
         "that skips or replaces it will imagine rewards past the end.",
-        lambda F, b, x, r, y, a: F + a * np.outer(y - F @ x, x) * y.any(),
-        lambda F, b, x, r, y, a: F + a * np.outer((y if y.any() else x) - F @ x, x),
-        part=_F,
+        slip(gradient=lambda w: w.gradient * w.phi_next.any()),
+        slip(error=lambda w: w.error if w.phi_next.any() else w.phi - w.predicted),
     ),
-    Mistake(
+    _in_F(
+        "Only the columns of positive features change. A negative feature is active too.",
+        slip(blamed=lambda w: np.maximum(w.blamed, 0)),
+    ),
+    _in_F(
+        "You clip the entries of F. They are weights, not probabilities, and may be any numbers.",
+        slip(new_F=lambda w: np.clip(w.new_F, 0, 1)),
+        slip(new_F=lambda w: np.maximum(w.new_F, 0)),
+    ),
+    _in_F(
+        "The prediction changes while you go through the entries of F. One transition has one "
+        "error, worked out before any entry moves.",
+        slip(dF=lambda w: _entry_by_entry(w, w.F, w.phi_next)),
+    ),
+    _in_F(
+        "The step size is missing from the update of F. One transition should move it only α "
+        "times as far.",
+        slip(dF=lambda w: w.gradient),
+    ),
+    _in_F(
+        "A sign is wrong in the update of F, so its prediction moves away from what happened. The "
+        "error is what was observed less what was predicted.",
+        slip(dF=lambda w: -w.dF),
+        slip(predicted=lambda w: -w.predicted),
+    ),
+    _in_F(
+        "The step of F has an extra factor, such as 2 or the size of φ. This course scales the "
+        "error by α and by nothing else.",
+        slip(dF=lambda w: 2 * w.dF),
+        slip(dF=lambda w: w.dF / 2),
+        slip(dF=lambda w: w.dF / (w.phi @ w.phi)),
+    ),
+    _in_F(
+        "That is the change in F, and the exercise asks for the new F. Where does the model stand "
+        "once the change is made?",
+        slip(new_F=lambda w: w.dF),
+    ),
+    _in_F(
+        "The old F shrinks by a factor of 1 − α. The error already subtracts its prediction, and "
+        "nothing else has to be taken off.",
+        slip(new_F=lambda w: w.new_F - w.alpha * w.F),
+    ),
+    _in_F(
         "Your F comes back unchanged. Is the matrix that you return the one that you updated?",
-        lambda F, b, x, r, y, a: F,
-        part=_F,
+        slip(new_F=lambda w: w.F),
     ),
-    Mistake(
-        "A sign is wrong in the update of b. When the reward is larger than predicted, the "
-        "prediction should rise.",
-        lambda F, b, x, r, y, a: b - a * (r - b @ x) * x,
-        lambda F, b, x, r, y, a: b + a * (r + b @ x) * x,
-        part=_B,
-    ),
-    Mistake(
+    _in_b(
         "The update of b uses the wrong vector. The reward is predicted from the state that was "
         "left, and the same features share out the error.",
-        lambda F, b, x, r, y, a: b + a * (r - b @ x) * y,
-        lambda F, b, x, r, y, a: b + a * (r - b @ y) * y,
-        lambda F, b, x, r, y, a: b + a * (r - b @ y) * x,
-        lambda F, b, x, r, y, a: b + a * (r - b @ x),
-        part=_B,
+        slip(expected=lambda w: w.b @ w.phi_next),
+        slip(along=lambda w: w.phi_next),
+        slip(along=lambda w: 1),
+        slip(along=lambda w: w.b),
     ),
-    Mistake(
+    _in_b(
         "The predicted reward should be one number, and yours is a vector. `*` multiplies entry "
         "by entry, and the sum over the features takes `@`.",
-        lambda F, b, x, r, y, a: b + a * (r - b * x) * x,
-        lambda F, b, x, r, y, a: b + a * (r - b) * x,
-        part=_B,
+        slip(expected=lambda w: w.b * w.phi),
+        slip(expected=lambda w: w.b),
+        slip(db=lambda w: w.alpha * (w.reward * w.phi - w.b)),
     ),
-    Mistake(
+    _in_b(
+        "Only the entries of b for positive features change. A negative feature is active too.",
+        slip(along=lambda w: np.maximum(w.along, 0)),
+    ),
+    _in_b(
+        "Your error in the reward leaves out what b predicts, so b would go on changing even when "
+        "it was right.",
+        slip(expected=lambda w: 0),
+    ),
+    _in_b(
+        "The predicted reward changes while you go through the entries of b. Work out the error "
+        "once, before any entry moves.",
+        slip(db=lambda w: _entry_by_entry(w, w.b, w.reward)),
+    ),
+    _in_b(
+        "The step size is missing from the update of b, or from part of it. It takes the same α "
+        "as F does, on the whole error.",
+        slip(db=lambda w: w.surprise * w.along),
+        slip(db=lambda w: (w.alpha * w.reward - w.expected) * w.along),
+    ),
+    _in_b(
+        "A sign is wrong in the update of b. When the reward is larger than predicted, the "
+        "prediction should rise.",
+        slip(db=lambda w: -w.db),
+        slip(expected=lambda w: -w.expected),
+    ),
+    _in_b(
+        "The step of b has an extra factor, such as 2 or the size of φ. Only α should scale it.",
+        slip(db=lambda w: 2 * w.db),
+        slip(db=lambda w: w.db / 2),
+        slip(db=lambda w: w.db / (w.phi @ w.phi)),
+    ),
+    _in_b(
         "That is the change in b, and the exercise asks for the new b, after the change is made.",
-        lambda F, b, x, r, y, a: a * (r - b @ x) * x,
-        part=_B,
+        slip(new_b=lambda w: w.db),
     ),
-    Mistake(
-        "The step size is missing from the update of b. It takes the same α as F does.",
-        lambda F, b, x, r, y, a: b + (r - b @ x) * x,
-        part=_B,
+    _in_b(
+        "The old b shrinks by a factor of 1 − α. The error already subtracts its prediction.",
+        slip(new_b=lambda w: w.new_b - w.alpha * w.b),
     ),
-    Mistake(
+    _in_b(
         "Your b comes back unchanged. The model has two halves, and each learns from every step.",
-        lambda F, b, x, r, y, a: b,
-        part=_B,
+        slip(new_b=lambda w: w.b),
     ),
 )
 
-EXERCISE = Exercise(
-    chapter=2,
-    solution=model_update,
-    returns=("F", "b"),
-    cases=_cases,
-    mistakes=MISTAKES,
-    ends_episode=lambda case: not case[4].any(),
-)
+EXERCISE = Exercise(2, model_update, ("F", "b"), _cases, _hard, _work, MISTAKES)

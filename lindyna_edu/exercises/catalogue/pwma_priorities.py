@@ -1,113 +1,168 @@
-"""Chapter 5: what PWMA queues after a real step. In the mistakes, x and d are φ and δ."""
+"""Chapter 5: what PWMA queues after a real step."""
 
-from collections.abc import Iterator
-from functools import partial
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from ...checks import Array
-from ..exercise import Case, Exercise, Function, Mistake
-from . import common
+from ..exercise import Case, Exercise, Function, Hard, Mistake
+from ..working import Working, slip
+from . import backups, common
 
 
 def pwma_priorities(F: Array, phi: Array, delta: float) -> Array:
     """For each j, the largest |Fⁱʲδφ(i)| over i."""
-    return abs(_news(F, phi, delta)).max(axis=0)
+    return abs(F * delta * phi[:, None]).max(axis=0)
 
 
-def _news(F: Array, phi: Array, delta: float) -> Array:
-    return F * delta * phi[:, None]
+def _case(rng: np.random.Generator, n: int, delta: float) -> Case:
+    F, phi = common.lopsided(rng, n), common.entries(rng, n)
+    phi[-1] = -abs(phi[-1])
+    if n > 3:
+        phi[1], F[:, 2] = 0, 0  # an inactive feature, and one that leads nowhere
+        F[-1, 0] = 0
+    return F, phi, delta
 
 
 def _cases() -> list[Case]:
-    rng, cases = np.random.default_rng(5), []
-    for k, (n, _, _) in enumerate(common.SETTINGS):
-        F, phi = common.lopsided(rng, n), common.entries(rng, n)
-        if n > 3:
-            phi[1], F[:, 2] = 0, 0  # an inactive feature, and one that leads nowhere
-        cases.append((F, phi, (-2.0, 1.5, -0.7)[k % 3]))
-    return cases
+    rng = np.random.default_rng(5)
+    cases = [_case(rng, n, (-2.0, 1.5, -0.7)[k % 3]) for k, (n, _, _) in enumerate(common.SETTINGS)]
+    return [*cases, *((-F, -phi, delta) for F, phi, delta in cases[1:4])]
 
 
-def _keep(news: Array, choose: Function) -> Array:
+def _hard() -> list[Hard]:
+    rng = np.random.default_rng(15)
+    F, phi, delta = _case(rng, 3, -1.5)
+    return [
+        common.zeros((F, phi, 0.0), (0 * F, phi, delta)),
+        Hard(
+            "a feature is offered the same priority twice, or φ is one-hot",
+            "It keeps the largest offer, however many there are of that size.",
+            (np.array([[0.5, 0.2], [0.5, -0.2]]), np.ones(2), delta),
+            (F, np.eye(3)[0], delta),
+        ),
+        common.large((F, phi, -1e7), (300 * F, 300 * phi, delta)),
+        common.small(
+            (1e-9 * F, phi, 1e9), (F, 1e-9 * phi, 1e9), (F, 1e9 * phi, 1e-9), (F, phi, 1e-3)
+        ),
+        common.sizes(*(_case(rng, n, delta) for n in (1, 25))),
+    ]
+
+
+def _work(w: Working) -> Any:
+    w.links, w.activity, w.news = abs(w.F), abs(w.phi)[:, None], abs(w.delta)
+    w.offers = w.links * w.activity * w.news
+    w.kept = w.offers.max(axis=0)
+    return w.kept
+
+
+def _keep(offers: Array, choose: Function) -> Array:
     """For each feature, a choice among the priorities that it is offered."""
-    return np.array([choose(offers[offers != 0]) if offers.any() else 0 for offers in news.T])
+    return np.array([choose(its[its != 0]) if its.any() else 0 for its in offers.T])
 
 
-def _signed() -> Iterator[Function]:
-    """Each way to leave a factor outside the absolute value, with each way to find the largest."""
-    searches: tuple[Function, ...] = (
-        lambda news, x: news.max(axis=0),
-        lambda news, x: news.max(axis=0, initial=0),
-        lambda news, x: news[x != 0].max(axis=0),
-        lambda news, x: _keep(news, max),
-    )
-    signs: tuple[Function, ...] = (np.positive, np.abs)
-    for on_F, on_x, on_d, search in product(signs, signs, signs, searches):
-        if np.positive in (on_F, on_x, on_d):
-            yield partial(_largest, on_F, on_x, on_d, search)
-    yield lambda F, x, d: d * pwma_priorities(F, x, 1)
-
-
-def _largest(on_F: Function, on_x: Function, on_d: Function, search: Function, *case: Any) -> Array:
-    F, x, d = case
-    return search(_news(on_F(F), on_x(x), on_d(d)), x)
+def _signed(w: Working) -> Array:
+    return w.offers * np.sign(w.F * w.phi[:, None] * w.delta)
 
 
 MISTAKES = (
     Mistake(
         "You read a column of F where a row is needed. A column says where a feature leads. The "
         "features that care about θ(i) are those that lead to i.",
-        lambda F, x, d: pwma_priorities(F.T, x, d),
-    ),
-    Mistake(
-        common.SIGNED_PRIORITY,
-        *_signed(),
-        lambda F, x, d: abs(_news(F, x, d).max(axis=0)),
-    ),
-    Mistake(
-        "You add up what a feature hears from the active features. Our queue keeps one entry for "
-        "each feature, with the largest priority that it has been offered.",
-        lambda F, x, d: abs(_news(F, x, d)).sum(axis=0),
-        lambda F, x, d: abs(_news(F, x, d).sum(axis=0)),
-    ),
-    Mistake(
-        "A feature that is offered several priorities keeps the wrong one. Small news must not "
-        "push aside large news, in whatever order they come.",
-        lambda F, x, d: _keep(abs(_news(F, x, d)), lambda offers: offers[0]),
-        lambda F, x, d: _keep(abs(_news(F, x, d)), lambda offers: offers[-1]),
-        lambda F, x, d: abs(_news(F, x, d))[x != 0][-1],
-        lambda F, x, d: _keep(abs(_news(F, x, d)), min),
-    ),
-    Mistake(
-        "These are MG's priorities, which go to the features that changed. PWMA queues their "
-        "predecessors, so F has to come into it.",
-        lambda F, x, d: abs(d * x),
-    ),
-    Mistake(
-        "How active a feature was has gone missing. The real step changed θ(i) in proportion to "
-        "φ(i), and the news is as large as that change.",
-        lambda F, x, d: pwma_priorities(F, 1.0 * (x != 0), d),
-        lambda F, x, d: pwma_priorities(F, np.ones(len(x)), d),
+        slip(F=lambda w: w.F.T),
     ),
     Mistake(
         "φ is matched with the wrong index of F. It belongs to the feature that changed, which is "
         "the row. `*` between a matrix and a vector matches the vector with the columns.",
-        lambda F, x, d: abs(F * d * x).max(axis=0),
+        slip(activity=lambda w: w.activity.T),
+    ),
+    Mistake(
+        "You keep the largest offer that each changed feature makes, which is a maximum along the "
+        "wrong axis. The priority of j is the largest offer that j receives.",
+        slip(kept=lambda w: w.offers.max(axis=1)),
+    ),
+    Mistake(
+        "A feature whose φ(i) is negative passes on no news. It is active like any other that is "
+        "not zero, and only the size of its offer matters.",
+        slip(activity=lambda w: w.activity * (w.phi > 0)[:, None]),
+    ),
+    Mistake(
+        "A negative entry of F passes on no news. It makes a predecessor like any other that is "
+        "not zero, and only the size of the offer matters.",
+        slip(links=lambda w: w.links * (w.F > 0)),
+    ),
+    Mistake(
+        backups.SIGNED_PRIORITY,
+        slip(offers=lambda w: np.maximum(_signed(w), 0)),
+        slip(offers=_signed),
+        slip(kept=lambda w: _signed(w)[w.phi != 0].max(axis=0)),
+        slip(kept=lambda w: _keep(_signed(w), max)),
+        slip(kept=lambda w: abs(_signed(w).max(axis=0))),
+        slip(kept=lambda w: _keep(_signed(w), lambda offers: max(offers, key=abs))),
+        slip(kept=lambda w: w.kept * np.sign(w.delta)),
+        slip(kept=lambda w: w.kept * (w.delta > 0)),
+        slip(news=lambda w: w.delta),
+        slip(links=lambda w: w.F),
+        slip(activity=lambda w: w.phi[:, None]),
+        slip(offers=lambda w: np.maximum(w.offers * np.sign(w.F * w.phi[:, None]), 0)),
+        slip(offers=lambda w: np.maximum(w.offers * np.sign(w.F * w.delta), 0)),
+        slip(offers=lambda w: np.maximum(w.offers * np.sign(w.delta * w.phi[:, None]), 0)),
+    ),
+    Mistake(
+        "You add up what a feature hears from the active features. Our queue keeps one entry for "
+        "each feature, with the largest priority that it has been offered.",
+        slip(kept=lambda w: w.offers.sum(axis=0)),
+        slip(kept=lambda w: abs(_signed(w).sum(axis=0))),
+        slip(kept=lambda w: _signed(w).sum(axis=0)),
+        slip(kept=lambda w: w.offers.mean(axis=0)),
+    ),
+    Mistake(
+        "A feature that is offered several priorities keeps the wrong one. Small news must not "
+        "push aside large news, in whatever order they come.",
+        slip(kept=lambda w: _keep(w.offers, lambda offers: offers[-1])),
+        slip(kept=lambda w: _keep(w.offers, lambda offers: offers[0])),
+        slip(kept=lambda w: _keep(w.offers, min)),
+        slip(kept=lambda w: w.offers.min(axis=0)),
+    ),
+    Mistake(
+        "Only one of the active features gets its offers through. All of them changed, and each "
+        "predecessor keeps the best that it hears from any.",
+        slip(kept=lambda w: w.offers[w.phi != 0][-1]),
+        slip(kept=lambda w: w.offers[w.phi != 0][0]),
+        slip(kept=lambda w: w.offers[w.phi.argmax()]),
+        slip(kept=lambda w: w.offers[abs(w.phi).argmax()]),
+    ),
+    Mistake(
+        "Those are all the offers, or just the largest of them all. Each feature gets one "
+        "priority of its own.",
+        slip(kept=lambda w: w.offers),
+        slip(kept=lambda w: w.offers.max()),
+    ),
+    Mistake(
+        "These are MG's priorities, which go to the features that changed. PWMA queues their "
+        "predecessors, so F has to come into it.",
+        slip(links=lambda w: np.eye(len(w.F))),
+    ),
+    Mistake(
+        "The entry of F has gone missing from the offer. A feature that seldom leads to i has "
+        "little to learn from a change in θ(i).",
+        slip(links=lambda w: 1.0 * (w.links != 0)),
+    ),
+    Mistake(
+        "A feature that leads to itself is left out. It is one of its own predecessors.",
+        slip(links=lambda w: w.links * (1 - np.eye(len(w.F)))),
+    ),
+    Mistake(
+        "How active a feature was has gone missing. The real step changed θ(i) in proportion to "
+        "φ(i), and the news is as large as that change.",
+        slip(activity=lambda w: 1.0 * (w.activity != 0)),
+        slip(activity=lambda w: np.ones_like(w.activity)),
     ),
     Mistake(
         "The TD error has gone missing. A large surprise should outrank a small one that is "
         "already waiting.",
-        lambda F, x, d: pwma_priorities(F, x, 1),
+        slip(delta=lambda w: 1.0),
     ),
 )
 
-EXERCISE = Exercise(
-    chapter=5,
-    solution=pwma_priorities,
-    returns=("priorities",),
-    cases=_cases,
-    mistakes=MISTAKES,
-)
+EXERCISE = Exercise(5, pwma_priorities, ("priorities",), _cases, _hard, _work, MISTAKES)

@@ -1,9 +1,12 @@
-"""Chapter 3: the residual-gradient update. The mistakes use the letters of `td_update`."""
+"""Chapter 3: the residual-gradient update."""
+
+from typing import Any
 
 from ...checks import Array
 from ..exercise import Exercise, Mistake
-from . import common
-from .td_update import td_error, td_update
+from ..working import Working, slip
+from . import backups, common
+from .td_update import OF_THE_ESTIMATES, estimate, td_error
 
 
 def residual_update(
@@ -13,64 +16,54 @@ def residual_update(
     return theta + alpha * td_error(theta, phi, reward, phi_next, gamma) * (phi - gamma * phi_next)
 
 
+def _work(w: Working) -> Any:
+    estimate(w)
+    w.pull = w.gamma * w.phi_next
+    w.direction = w.phi - w.pull
+    return backups.td_step(w)
+
+
 MISTAKES = (
+    *OF_THE_ESTIMATES,
+    *backups.OF_THE_ERROR,
     Mistake(
         "This is the TD(0) update, which treats the target as a constant. The residual gradient "
         "also allows for the θ inside the target, and that changes the direction of the step.",
-        td_update,
+        slip(direction=lambda w: w.phi),
     ),
     Mistake(
-        common.NO_GAMMA,
-        lambda t, x, r, y, g, a: residual_update(t, x, r, y, 1, a),
-        lambda t, x, r, y, g, a: t + a * td_error(t, x, r, y, 1) * (x - g * y),
-    ),
-    Mistake(
-        "The TD error is right, but γ is missing from the direction, or is misplaced there. The "
-        "direction comes from the gradient of δ, so it has γ wherever δ has.",
-        lambda t, x, r, y, g, a: t + a * td_error(t, x, r, y, g) * (x - y),
-        lambda t, x, r, y, g, a: t + a * td_error(t, x, r, y, g) * g * (x - y),
-        lambda t, x, r, y, g, a: t + a * td_error(t, x, r, y, g) * (g * x - y),
-    ),
-    Mistake(
-        common.GAMMA_MISPLACED,
-        lambda t, x, r, y, g, a: residual_update(t, x, g * r, y, g, a),
-        lambda t, x, r, y, g, a: t + a * (r + g * (t @ y - t @ x)) * (x - g * y),
-    ),
-    Mistake(
-        "The sign is wrong: this step goes up the gradient of the squared error, and makes δ "
-        "larger. It should go down.",
-        lambda t, x, r, y, g, a: residual_update(t, x, r, y, g, -a),
+        "γ is missing from the direction, or is misplaced there. The direction comes from the "
+        "gradient of δ, so it has γ wherever δ should have.",
+        slip(pull=lambda w: w.phi_next),
+        slip(direction=lambda w: w.gamma * (w.phi - w.phi_next)),
+        slip(direction=lambda w: w.gamma * w.phi - w.phi_next),
+        slip(direction=lambda w: w.phi_next - w.gamma * w.phi),
     ),
     Mistake(
         "A sign in the direction is wrong. To close the gap, the estimate and the target must "
         "move in opposite ways.",
-        lambda t, x, r, y, g, a: t + a * td_error(t, x, r, y, g) * (x + g * y),
+        slip(pull=lambda w: -w.pull),
     ),
     Mistake(
         "The step is along the wrong vector: it involves the target alone. Both ends of the "
         "transition depend on θ, and both should move.",
-        lambda t, x, r, y, g, a: t - a * td_error(t, x, r, y, g) * g * y,
-        lambda t, x, r, y, g, a: t + a * td_error(t, x, r, y, g) * y,
+        slip(direction=lambda w: -w.pull),
+        slip(direction=lambda w: w.phi_next),
     ),
     Mistake(
         "δ and α multiply only part of the direction. Check the brackets: with no error, θ should "
         "not move at all.",
-        lambda t, x, r, y, g, a: td_update(t, x, r, y, g, a) - g * y,
+        slip(change=lambda w: w.alpha * w.delta * w.phi - w.pull),
+        slip(change=lambda w: w.alpha * (w.delta * w.phi - w.pull)),
     ),
     Mistake(
-        "Your δ is a vector, and it should be one number. `*` multiplies entry by entry, where an "
-        "estimate needs the dot product, `@`.",
-        lambda t, x, r, y, g, a: t + a * (r + g * t * y - t * x) * (x - g * y),
+        "The sign is wrong: this step goes up the gradient of the squared error, and makes δ "
+        "larger. It should go down.",
+        slip(change=lambda w: -w.change),
     ),
-    Mistake(common.NO_ALPHA, lambda t, x, r, y, g, a: residual_update(t, x, r, y, g, 1)),
-    Mistake(common.INCREMENT, lambda t, x, r, y, g, a: residual_update(t, x, r, y, g, a) - t),
+    *(mistake for mistake in backups.OF_THE_STEP if mistake is not backups.WRONG_WAY),
 )
 
 EXERCISE = Exercise(
-    chapter=3,
-    solution=residual_update,
-    returns=("theta",),
-    cases=common.transitions,
-    mistakes=MISTAKES,
-    ends_episode=common.nothing_follows,
+    3, residual_update, ("theta",), common.transitions, common.hard_transitions, _work, MISTAKES
 )

@@ -1,17 +1,99 @@
 """Chapter 10: a planning step from a whole feature vector."""
 
+from functools import partial
+from typing import Any
+
+import numpy as np
+
 from ...checks import Array
-from ..exercise import Exercise, Mistake
-from . import common
+from ..exercise import Case, Exercise, Hard, Mistake
+from ..working import Working, slip
+from . import backups, common
+from .greedy_action import OF_THE_PREDICTIONS, action_values, predict
 
 
 def state_backup(
     theta: Array, Fs: Array, bs: Array, phi: Array, gamma: float, alpha: float
 ) -> Array:
     """θ + α(maxₐ[bₐᵀφ + γθᵀFₐφ] − θᵀφ)φ."""
-    return theta + alpha * ((bs @ phi + gamma * Fs @ phi @ theta).max() - theta @ phi) * phi
+    return theta + alpha * (action_values(theta, Fs, bs, phi, gamma).max() - theta @ phi) * phi
 
 
-MISTAKES = (Mistake(common.NO_GAMMA, lambda t, Fs, bs, x, g, a: state_backup(t, Fs, bs, x, 1, a)),)
+def cases() -> list[Case]:
+    rng = np.random.default_rng(10)
 
-EXERCISE = Exercise(10, state_backup, ("theta",), common.action_models, MISTAKES)
+    def case(actions: int, n: int, gamma: float, alpha: float) -> Case:
+        return *common.action_model(rng, n, actions), common.entries(rng, n), gamma, alpha
+
+    def values(theta: Array, Fs: Array, bs: Array, phi: Array, gamma: float, _: float) -> Array:
+        # At φ, and at the feature that `control_backup` takes from it.
+        starts = np.column_stack([phi, np.eye(len(phi))[phi.argmax()]])
+        return (bs + gamma * theta @ Fs) @ starts
+
+    settings = enumerate(common.SETTINGS * 2)
+    return [common.hopeful(partial(case, 3 + k % 4, *rest), values) for k, rest in settings]
+
+
+def hard() -> list[Hard]:
+    return [
+        *common.hard_action_models(),
+        common.extreme_alpha(*((*cases()[0][:5], alpha) for alpha in (1.0, 1.5))),
+    ]
+
+
+def _work(w: Working) -> Any:
+    predict(w)
+    w.now = w.theta @ w.phi
+    w.along = w.phi
+    w.direction = w.along
+    return backups.best_step(w)
+
+
+def _action_by_action(w: Working) -> Array:
+    theta = w.theta.copy()
+    for reward, there in zip(w.reward, w.there, strict=True):
+        theta += w.alpha * (reward + theta @ (w.gamma * there - w.phi)) * w.phi
+    return theta - w.theta
+
+
+MISTAKES = (
+    *OF_THE_PREDICTIONS,
+    Mistake(
+        "What follows is valued at φ itself, or with one action's F for them all. Each action "
+        "leads to next features of its own, which its F predicts.",
+        slip(there=lambda w: 0 * w.there + w.phi),
+        slip(there=lambda w: 0 * w.there + w.there[0]),
+    ),
+    Mistake(backups.VECTOR_ERROR, slip(now=lambda w: w.theta * w.phi), slip(now=lambda w: w.theta)),
+    Mistake(
+        "You choose an action for each feature, and add up the maxima, as Algorithm 4 does. The "
+        "agent takes one action in the whole state, so sum over the features first.",
+        slip(target=lambda w: (w.bs + w.gamma * w.theta @ w.Fs).max(axis=0) @ w.phi),
+        slip(target=lambda w: ((w.bs + w.gamma * w.theta @ w.Fs) * w.phi).max(axis=0).sum()),
+        slip(delta=lambda w: (w.bs + w.gamma * w.theta @ w.Fs).max(axis=0) - w.theta),
+    ),
+    *backups.OF_THE_MAXIMUM,
+    Mistake(backups.EVERY_ACTION, slip(change=_action_by_action)),
+    *backups.OF_THE_ERROR,
+    Mistake(
+        "θ moves along the wrong vector. The estimate to correct is that of the state that the "
+        "backup starts from, and the target is held still.",
+        slip(along=lambda w: (w.Fs @ w.phi)[_best(w)]),
+        slip(along=lambda w: w.phi - w.gamma * (w.Fs @ w.phi)[_best(w)]),
+        slip(along=lambda w: w.theta),
+    ),
+    backups.SAME_AMOUNT,
+    backups.SOME_FEATURES,
+    backups.NORMALISED,
+    backups.shifting_error(
+        lambda w, theta: (action_values(theta, w.Fs, w.bs, w.phi, w.gamma).max(), theta @ w.phi)
+    ),
+    *backups.OF_THE_STEP,
+)
+
+
+def _best(w: Working) -> int:
+    return int(action_values(w.theta, w.Fs, w.bs, w.phi, w.gamma).argmax())
+
+
+EXERCISE = Exercise(10, state_backup, ("theta",), cases, hard, _work, MISTAKES)

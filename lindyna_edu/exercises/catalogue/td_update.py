@@ -1,8 +1,11 @@
-"""Chapter 1: the TD(0) update. In the mistakes, t, x, y, g and a are θ, φ, φ′, γ and α."""
+"""Chapter 1: the TD(0) update."""
+
+from typing import Any
 
 from ...checks import Array
 from ..exercise import Exercise, Mistake
-from . import common
+from ..working import Working, slip
+from . import backups, common
 
 
 def td_error(theta: Array, phi: Array, reward: float, phi_next: Array, gamma: float) -> float:
@@ -17,77 +20,76 @@ def td_update(
     return theta + alpha * td_error(theta, phi, reward, phi_next, gamma) * phi
 
 
+def estimate(w: Working) -> None:
+    """The estimates at the two ends of the transition."""
+    w.here, w.there = w.phi, w.phi_next
+    w.now, w.ahead = w.theta @ w.here, w.theta @ w.there
+
+
+def _work(w: Working) -> Any:
+    estimate(w)
+    w.along = w.phi
+    w.direction = w.along
+    return backups.td_step(w)
+
+
+#: Mistakes in `estimate`.
+OF_THE_ESTIMATES = (
+    Mistake(
+        "φ and φ′ have changed places in the TD error, or one stands for both. The target looks "
+        "ahead to the next state, and it is compared with the estimate for the state just left.",
+        slip(here=lambda w: w.phi_next, there=lambda w: w.phi),
+        slip(here=lambda w: w.phi_next),
+        slip(there=lambda w: w.phi),
+    ),
+    Mistake(
+        backups.VECTOR_ERROR,
+        slip(now=lambda w: w.theta * w.here, ahead=lambda w: w.theta * w.there),
+        slip(now=lambda w: w.theta * w.here),
+        slip(ahead=lambda w: w.theta * w.there),
+    ),
+    Mistake(
+        "Features stand in the TD error without their weights. An estimate is the dot product of "
+        "θ with the features.",
+        slip(now=lambda w: w.here, ahead=lambda w: w.there),
+        slip(ahead=lambda w: w.there),
+        slip(now=lambda w: w.here),
+    ),
+    Mistake(
+        "An estimate is read from one weight, as in a table. Several features can be active at "
+        "once, and the estimate adds up what each contributes.",
+        slip(now=lambda w: w.theta[w.here.argmax()], ahead=lambda w: w.theta[w.there.argmax()]),
+    ),
+    Mistake(
+        backups.PAST_THE_END,
+        slip(there=lambda w: w.there if w.there.any() else w.phi),
+        slip(there=lambda w: w.there if w.there.any() else w.there + 1),
+    ),
+    backups.shifting_error(lambda w, theta: (w.gamma * theta @ w.there, theta @ w.here)),
+)
+
 MISTAKES = (
-    Mistake(common.NO_GAMMA, lambda t, x, r, y, g, a: td_update(t, x, r, y, 1, a)),
+    *OF_THE_ESTIMATES,
+    *backups.OF_THE_ERROR,
     Mistake(
-        common.GAMMA_MISPLACED,
-        lambda t, x, r, y, g, a: td_update(t, x, g * r, y, g, a),
-        lambda t, x, r, y, g, a: td_update(t, x, g * r, y, 1, a),
-        lambda t, x, r, y, g, a: t + a * (r + g * (t @ y - t @ x)) * x,
-        lambda t, x, r, y, g, a: t + a * (r + t @ y - g * t @ x) * x,
-        lambda t, x, r, y, g, a: td_update(t, x, r, y, 1, g * a),
-    ),
-    Mistake(common.NO_ALPHA, lambda t, x, r, y, g, a: td_update(t, x, r, y, g, 1)),
-    Mistake(common.WRONG_SIGN, lambda t, x, r, y, g, a: td_update(t, x, r, y, g, -a)),
-    Mistake(
-        "One term of the TD error has the wrong sign. The reward and the next estimate add up to "
-        "the target, and the error is how far the present estimate falls short of that.",
-        lambda t, x, r, y, g, a: td_update(t, x, -r, y, g, a),
-        lambda t, x, r, y, g, a: td_update(t, x, r, y, -g, a),
-        lambda t, x, r, y, g, a: t + a * (r + g * t @ y + t @ x) * x,
-        lambda t, x, r, y, g, a: t + a * (r - g * t @ y + t @ x) * x,
-    ),
-    Mistake(
-        "The TD error is right, but θ moves along the wrong vector. The estimate to correct is "
-        "that of the state just left. Which features made that estimate?",
-        lambda t, x, r, y, g, a: t + a * td_error(t, x, r, y, g) * y,
-        lambda t, x, r, y, g, a: t + a * td_error(t, x, r, y, g) * t,
-        lambda t, x, r, y, g, a: t + a * td_error(t, x, r, y, g) * (y - x),
-        lambda t, x, r, y, g, a: t + a * td_error(t, x, r, y, g) * (x - y),
+        "θ moves along the wrong vector. The estimate to correct is that of the state just left. "
+        "Which features made that estimate?",
+        slip(along=lambda w: w.phi_next),
+        slip(along=lambda w: w.theta),
+        slip(along=lambda w: w.phi - w.phi_next),
+        slip(along=lambda w: w.phi_next - w.phi),
     ),
     Mistake(
         "This is the residual-gradient update of chapter 3, which moves the target too. TD(0) "
         "treats the target as a constant, and moves only the present estimate.",
-        lambda t, x, r, y, g, a: t + a * td_error(t, x, r, y, g) * (x - g * y),
+        slip(along=lambda w: w.phi - w.gamma * w.phi_next),
     ),
-    Mistake(
-        "The weights all move by the same amount. Each should take its share of the error, in "
-        "proportion to how active its feature was.",
-        lambda t, x, r, y, g, a: t + a * td_error(t, x, r, y, g),
-        lambda t, x, r, y, g, a: t + a * td_error(t, x, r, y, g) * (x != 0),
-    ),
-    Mistake(
-        "φ and φ′ have changed places in the TD error. The target looks ahead to the next state, "
-        "and it is compared with the estimate for the state just left.",
-        lambda t, x, r, y, g, a: t + a * td_error(t, y, r, x, g) * x,
-        lambda t, x, r, y, g, a: td_update(t, y, r, x, g, a),
-    ),
-    Mistake(common.INCREMENT, lambda t, x, r, y, g, a: td_update(t, x, r, y, g, a) - t),
-    Mistake(
-        "Your TD error is a vector, and it should be one number. `*` multiplies entry by entry, "
-        "but an estimate is a sum over all the features, which is what `@` gives.",
-        lambda t, x, r, y, g, a: t + a * (r + g * t * y - t * x) * x,
-        lambda t, x, r, y, g, a: t + a * (r + g * t @ y - t * x) * x,
-        lambda t, x, r, y, g, a: t + a * (r + g * t * y - t @ x) * x,
-    ),
-    Mistake(common.NO_ESTIMATE, lambda t, x, r, y, g, a: t + a * (r + g * t @ y) * x),
-    Mistake(
-        "Your target is the reward alone. It should also count what the next state is thought to "
-        "be worth, or the weights will only ever learn the next reward.",
-        lambda t, x, r, y, g, a: td_update(t, x, r, y, 0, a),
-    ),
-    Mistake(
-        common.PAST_THE_END,
-        lambda t, x, r, y, g, a: td_update(t, x, r, y if y.any() else x, g, a),
-        lambda t, x, r, y, g, a: td_update(t, x, r, y if y.any() else y + 1, g, a),
-    ),
+    backups.SAME_AMOUNT,
+    backups.SOME_FEATURES,
+    backups.NORMALISED,
+    *backups.OF_THE_STEP,
 )
 
 EXERCISE = Exercise(
-    chapter=1,
-    solution=td_update,
-    returns=("theta",),
-    cases=common.transitions,
-    mistakes=MISTAKES,
-    ends_episode=common.nothing_follows,
+    1, td_update, ("theta",), common.transitions, common.hard_transitions, _work, MISTAKES
 )
