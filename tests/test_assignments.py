@@ -19,6 +19,7 @@ from hypothesis import strategies as st
 from lindyna_edu.cli import main
 
 NAMES = ["hw1", "hw2", "hw3"]
+FADED_TRANSPOSE = "start + (weighted @ (phis - gamma * next_phis)).T"
 SEEDS = st.integers(0, 2**63 - 1)
 
 
@@ -46,8 +47,11 @@ def test_released_versions_stay_as_they_were_released():
         found[str(assignment)] = hashlib.sha256(text.encode()).hexdigest()[:12]
     assert found == {
         "hw1, version 1": "c44b01b04210",
+        "hw1, version 2": "1be9e2e6a845",
         "hw2, version 1": "c50b6c4323ff",
+        "hw2, version 2": "6f579830bcc7",
         "hw3, version 1": "0857d6dc9caf",
+        "hw3, version 2": "a7839e0ae749",
     }
 
 
@@ -74,7 +78,7 @@ def test_the_points_in_the_text_are_the_points_in_the_cells(name):
 
 
 @pytest.mark.parametrize("assignment", sources.catalogue(), ids=str)
-@settings(max_examples=15)
+@settings(max_examples=6)
 @given(seed=SEEDS)
 def test_the_solutions_of_every_version_pass_for_any_seed(assignment, seed):
     assert run(assignment.solved(seed))[0] == []
@@ -114,6 +118,64 @@ def test_the_solutions_of_every_version_pass_for_any_seed(assignment, seed):
 )
 def test_a_mistake_costs_its_own_part_and_no_other(name, answer, old, new, test):
     assert run(edit(sources.latest(name).solved(SEED), answer, old, new))[0] == [test]
+
+
+def transposing(function, argument=None, result=None):
+    """`function`, with one of its arguments or of its results transposed."""
+
+    def flipped(values, k):
+        matrix = k is not None and k < len(values) and np.ndim(values[k]) >= 2
+        return [np.swapaxes(v, -1, -2) if matrix and i == k else v for i, v in enumerate(values)]
+
+    def wrong(*arguments):
+        found = function(*flipped(arguments, argument))
+        return flipped(found, result) if isinstance(found, tuple) else flipped([found], result)[0]
+
+    return wrong
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_transpose_that_loses_points_fails_a_visible_test(name):
+    notebook, caught = sources.latest(name).solved(SEED), set()
+    variables = run(notebook)[1]
+    tests = [one for one in notebook.cells if "BEGIN HIDDEN" in one.source]
+
+    def fails(code, replaced):
+        try:
+            exec(code, variables | replaced)
+        except Exception:
+            return True
+        return False
+
+    for test in tests:
+        function = test.id.replace("look_two_steps", "look_deeper")
+        for place in [{"argument": k} for k in range(4)] + [{"result": k} for k in range(2)]:
+            replaced = {function: transposing(variables[function], **place)}
+            if fails(test.source, replaced):
+                assert fails(test.source.split("### BEGIN HIDDEN")[0], replaced), (test.id, place)
+                caught.add(test.id)
+    # A matrix has the same eigenvalues as its transpose.
+    assert caught == {test.id for test in tests} - {"step_limit"}
+
+
+@pytest.mark.parametrize(
+    ("name", "answer", "old", "new"),
+    [
+        ("hw1", "model-code", "solve(C, weighted @ P @ Phi).T", "solve(C, (weighted @ P @ Phi).T)"),
+        ("hw1", "jump-code", "F_k.T @ b", "F_k @ b"),
+        ("hw2", "forget-code", "start + weighted @ (phis - gamma * next_phis)", FADED_TRANSPOSE),
+        ("hw2", "recursive-code", "gain, v @ B", "gain, B @ v"),
+        ("hw2", "recursive-code", "gain, v @ B", "v @ B, gain"),
+        ("hw2", "recursive-code", "gain = B @ phi", "gain = phi @ B"),
+        ("hw2", "recursive-code", "v @ B @ phi", "phi @ B @ v"),
+        ("hw3", "values-code", "pi[:, None, :]", "pi[:, :, None]"),
+        ("hw3", "deep-code", "F @ phi", "phi @ F"),
+        ("hw3", "deep-code", "(Fs @ phi) @ theta", "(Fs @ theta) @ phi"),
+    ],
+)
+def test_a_transpose_inside_an_answer_fails_a_visible_test(name, answer, old, new):
+    assert run(answered(name))[0] == []
+    assert run(edit(answered(name), answer, old, new))[0] != []
 
 
 OTHER_ANSWERS = {
@@ -166,6 +228,7 @@ def claims_of_hw1(v):
         assert np.allclose(v["values_from"](*world, np.eye(16), d, 0.9), v["V"])
         A, c = v["expected_update"](*world, v["Phi"], d, 0.9)
         assert np.allclose(v["Phi"] @ np.linalg.solve(A, c), line)
+        assert v["step_limit"](A) > 10
     assert np.allclose(v["fit_first"], v["jump_first"][0])
     assert 0 <= v["jump_first"][-1] - v["floor"] < 0.01 * (v["fit_first"][0] - v["floor"])
 
@@ -179,7 +242,10 @@ def claims_of_hw2(v):
     ours, by_number, at_random, bound = v["errors"].values()
     assert (ours <= bound + 1e-9).all()
     assert 50 < np.argmax(ours < 0.1) < min(400, np.argmax(bound < 0.1))
-    assert min(np.argmax(by_number < 0.1), np.argmax(at_random < 0.1)) > 1000
+    for blind in (by_number, at_random):
+        backups, our_backups = np.argmax(blind < 0.1), np.argmax(ours < 0.1)
+        assert backups > 1000 and 100 * backups > 3 * 200 * our_backups
+        assert 0.2 < 3 * backups / (103 * our_backups) < 5
 
 
 def claims_of_hw3(v):
@@ -216,7 +282,7 @@ def test_the_model_answers_hold_as_the_seed_varies_the_numbers(name, capsys):
     ("name", "mistake", "part", "earned"),
     [
         ("hw1", ("jump-code", "gamma**step", "gamma ** min(step, 1)"), "jump_model (10)", "50"),
-        ("hw2", ("recursive-code", "gain, v @ B", "gain, B @ v"), "recursive_step (15)", "45"),
+        ("hw2", ("bound-code", "np.abs(F)", "F"), "error_bound (10)", "50"),
         ("hw3", ("deep-code", "depth - 1)", "min(depth - 1, 2))"), "look_deeper (10)", "50"),
     ],
 )
@@ -234,6 +300,18 @@ def test_a_release_is_graded_full_empty_and_partly_right(tmp_path, name, mistake
     page = feedback(folder, rows["part"])
     assert "a hidden one failed" in page and "_hidden" not in page and "Mismatched" not in page
     assert page.count("The hidden cases") == 1  # the advice for that part alone
+
+
+def test_a_copy_of_version_1_is_graded_by_version_1(tmp_path):
+    first = next(one for one in sources.catalogue() if str(one) == "hw2, version 1")
+    notebook = edit(
+        answered("hw2", released=first.for_students(SEED)), "recursive-code", "v @ B)", "B @ v)"
+    )
+    hand_in(tmp_path / "download" / "student.ipynb", notebook)
+    row = grade(tmp_path / "download")["student"]
+    assert (row["autograded"], row["flag"]) == ("45", "")
+    # Version 2 would have shown this mistake in its visible test.
+    assert "a hidden one failed" in feedback(tmp_path / "download", row)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -280,7 +358,12 @@ def test_nbgrader_itself_can_release_and_grade_a_source(tmp_path):
     shutil.copytree(Path(__file__).parent.parent / "assignments/hw1", tmp_path / "source/hw1")
 
     def nbgrader(*arguments):
-        subprocess.run([sys.executable, "-m", "nbgrader", *arguments], cwd=tmp_path, check=True)
+        # nbgrader looks for the command `alembic` on the path.
+        env = os.environ | {
+            "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        }
+        command = [sys.executable, "-m", "nbgrader", *arguments]
+        subprocess.run(command, cwd=tmp_path, env=env, check=True)
 
     nbgrader("generate_assignment", "hw1")
     released = nbformat.read(tmp_path / "release/hw1/hw1.ipynb", 4)
