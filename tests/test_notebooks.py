@@ -5,11 +5,11 @@ exercises solved.
 """
 
 import ast
+import contextlib
 import re
 import symtable
 
 import nbformat
-import numpy as np
 import pytest
 from chapters import CHAPTERS, ROOT, exercises_of, printed_code, run, solution, sources
 from unpainted import unpainted_panels
@@ -21,6 +21,7 @@ from lindyna_edu.panels import controls
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 WITH_EXERCISES = [path for path in CHAPTERS if path.name[:2] not in ("00", "08")]
 MOST_WORDS, MOST_ASSERTS = 450, 3
+DEFINITIONS = ast.FunctionDef | ast.ClassDef | ast.Import | ast.ImportFrom
 
 
 def each(paths):
@@ -100,8 +101,7 @@ def test_claims_are_pinned_in_a_test_file_and_few_in_the_page(path):
 
 
 def only_defines(source):
-    kinds = ast.FunctionDef | ast.ClassDef | ast.Import | ast.ImportFrom
-    return all(isinstance(node, kinds) for node in ast.parse(source).body)
+    return all(isinstance(node, DEFINITIONS) for node in ast.parse(source).body)
 
 
 @each(CHAPTERS)
@@ -117,11 +117,14 @@ def test_every_cell_and_solution_shows_something(path):
 def test_a_panel_stands_alone_with_a_grid_of_real_controls_and_values(path):
     for cell in panel_cells(path):
         (statement,) = ast.parse(cell.source).body
-        assert cell.source.startswith("panels.") and not statement.value.args
+        assert cell.source.startswith("panels.")
         given = [k for k in statement.value.keywords if not isinstance(k.value, ast.Name)]
         with unpainted_panels():
             kind = getattr(panels, statement.value.func.attr)
-            panel = kind(**{k.arg: ast.literal_eval(k.value) for k in given})
+            panel = kind(
+                *map(ast.literal_eval, statement.value.args),
+                **{k.arg: ast.literal_eval(k.value) for k in given},
+            )
         grid = cell.metadata.lindyna.grid
         assert set(grid) <= set(panel.controls) and grid and all(grid.values())
         for name, values in grid.items():
@@ -155,7 +158,11 @@ def test_a_stub_waits_its_solution_passes_and_the_chapter_puts_it_to_work(path):
         assert code.count(f"def {name}(") == code.count(f"def {EXERCISES[name].signature}:") == 1
         assert re.search(rf"when_solved\({name}, |^panels\.[^)]*={name}\b", code, re.M)
         (stub,) = [cell for cell in sources(path, "code") if cell.startswith(f"def {name}(")]
-        page = {"np": np, "check": check}
+        page = {}
+        for node in ast.parse(code[: code.index(stub)]).body:  # what a solution may call
+            if isinstance(node, DEFINITIONS):
+                with contextlib.suppress(NameError):  # a default that needs an experiment's data
+                    run(ast.unparse(node), page, path)
         assert run(stub, page, path).status == "waiting"
         run(solution(path, name), page, path)
         assert check(page[name]).passed

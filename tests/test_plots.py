@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from matplotlib.text import Text
 
 import lindyna_edu as ld
 from lindyna_edu import panels, plots
+from lindyna_edu.plots.ticks import Labels
 
 CODER = ld.TileCoder(ld.MountainCar.low, ld.MountainCar.high)
 
@@ -40,8 +42,8 @@ def test_a_surface_covers_only_the_states_that_were_visited():
 
 
 def texts(picture):
-    legends = [text for legend in picture.legends for text in legend.get_texts()]
-    return [text.get_text() for text in legends + [t for ax in picture.axes for t in ax.texts]]
+    plain = [text.get_text() for text in picture.findobj(Text)]
+    return plain + [text for labels in picture.findobj(Labels) for text in labels.labels]
 
 
 def test_the_chains_axes_follow_gamma_and_a_ghost_is_named_only_when_there_is_one():
@@ -55,8 +57,9 @@ def test_the_chains_axes_follow_gamma_and_a_ghost_is_named_only_when_there_is_on
         assert 0.7 < np.ptp(true) / np.ptp(values.get_ylim()) < 1
         low, high = errors.get_ylim()
         assert mean.min() / 15 < low < mean.min() and mean.max() < high < 4 * mean.max()
-        for text in values.texts:  # each tick's label says where it stands
-            assert float(text.get_text().replace("−", "-")) == text.get_position()[1]
+        (ticks,) = values.findobj(Labels)
+        said = [float(text.replace("−", "-")) for text in ticks.labels]
+        assert len(said) >= 3 and said == pytest.approx(list(ticks.labels.values()))
     assert {"faint: previous setting", "best possible"} <= set(texts(panel.picture))
 
 

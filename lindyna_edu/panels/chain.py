@@ -23,6 +23,7 @@ from ..plots.curves import (
     note_ghost,
     runs_note,
 )
+from ..plots.margins import fix_margins
 from ..plots.style import BLUE, Picture, line_style, log_axis, title
 from ..plots.ticks import draw_ticks
 from ..theory import LinearModel
@@ -106,8 +107,9 @@ def _error_axes(ax: Axes, heading: str) -> None:
 def _draw_errors(
     ax: Axes, result: Comparison, ghost: Comparison | None, depth: float, by_updates: bool = False
 ) -> None:
-    """The axis reaches down to the first error over `depth`, so that only γ moves it."""
-    draw_ticks(ax, result.start / depth, TOP * result.start)
+    """The axis ends at the first error over `depth`, and holds still unless a curve goes lower."""
+    lowest = min(curves.mean.min() for curves in result.curves.values())
+    draw_ticks(ax, min(result.start / depth, lowest / 1.3), TOP * result.start)
     for name, curves in result.curves.items():
         if ghost:
             draw_ghost(ax, ghost.curves[name], name, by_updates)
@@ -131,9 +133,10 @@ class _ValuesAndErrors(Panel):
 
     views = ("episode",)
 
-    def _picture(self, alt: str, height: float = 3.3) -> Picture:
+    def _picture(self, alt: str, height: float = 3.3, bottom: float = 0.85) -> Picture:
         picture = Picture(alt, height)
         self._left, self._right = picture.row(1, 1)
+        fix_margins(picture, bottom=bottom)
         value_axes(self._left, CHAIN)
         title(self._left, "Values")
         _error_axes(self._right, "Error")
@@ -167,7 +170,7 @@ class Race(_ValuesAndErrors):
     def build(self) -> tuple[Picture, dict[str, Any]]:
         alt = "Values and errors of TD(0) and of Dyna-Random on the Boyan chain"
         # Low, with its legend inside, so that all of it is on a laptop's first screen.
-        picture, names = self._picture(alt, 2.6), (TD0.name, DynaRandom.name, "true values")
+        picture, names = self._picture(alt, 2.35, 0.47), (TD0.name, DynaRandom.name, "true values")
         key = [Line2D([], [], label=name, **line_style(name)) for name in names]
         self._left.legend(handles=key, loc="lower left", frameon=False, fontsize=9.5)
         return picture, {"p": controls.p(5, 20)}

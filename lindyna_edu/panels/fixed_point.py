@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from ..checks import Array
 from ..plots import plane
 from ..plots.curves import mark_divergence, note_ghost
+from ..plots.margins import fix_margins
 from ..plots.style import BLUE, GREEN, Picture, line_style, log_axis, title
 from ..theory import LinearModel, numerical_radius, plan
 from . import captions, controls
@@ -95,6 +96,7 @@ class FixedPoint(Panel):
     def build(self) -> tuple[Picture, dict[str, Any]]:
         picture = Picture("The path of θ in the plane, and its distance from the fixed point", 3.6)
         self._plane, self._distance = picture.row(1.25, 1)
+        fix_margins(picture, left=0.6, right=0.35, gap=0.8)
         self._plane.set(xlim=(-11, 8), ylim=(-6, 5), xlabel="θ(0)", ylabel="θ(1)")
         self._plane.set_xticks(range(-10, 6, 5))
         log_axis(self._distance, "x", 1, UPDATES)

@@ -10,6 +10,7 @@ from ..checks import Array
 from ..errors import RankWarning
 from ..plots.chain import draw_true_values, draw_values, error_axes, value_axes
 from ..plots.curves import mark_divergence, mark_place, note_ghost
+from ..plots.margins import fix_margins
 from ..plots.style import BLUE, Picture, line_style, log_axis, title
 from ..plots.ticks import draw_ticks
 from ..theory import LinearModel, lstd, plan
@@ -54,6 +55,7 @@ class PlanningToLSTD(Panel):
             "Planning on a fitted model closing in on LSTD, and both against the truth"
         )
         self._values, self._gap, self._error = picture.row(1.15, 1, 1)
+        fix_margins(picture, right=0.3)
         value_axes(self._values, CHAIN)
         log_axis(self._gap, "y", 1e-8, 1e3)
         error_axes(self._error)

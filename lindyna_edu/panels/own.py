@@ -49,9 +49,10 @@ class OwnFunction:
     ) -> None:
         if function is not None and not callable(function):
             raise TypeError(f"update must be a function such as {name}, with no brackets after it")
-        self._function: Any = function
+        own: Any = function
+        self._function = own
         self.name, self._names, self._shapes = name, list(example), list(shapes)
-        self._page = getattr(inspect.unwrap(self._function), "__globals__", None)
+        self._page = getattr(inspect.unwrap(own), "__globals__", None)
         self._by_name = _keyword_only(function) & set(example)
         self.written = function is not None
         self._failure = ""

@@ -7,6 +7,7 @@ from .diagrams import dyna_loop, one_td_step, projected_targets, work_and_home
 from .driving import footprints, journeys, real_and_imagined, sum_of_maxima, two_rooms
 from .estimates import lines, model_entries, value_estimates
 from .grids import grid_values
+from .isolation import isolate_plots
 from .outcomes import along_episode, episode_rewards, errors_across_change
 from .plane import error_ellipses, paths_in_the_plane, quadratic_forms
 from .source import show_box
@@ -40,3 +41,5 @@ __all__ = [
     "value_surface",
     "work_and_home",
 ]
+
+isolate_plots(globals())

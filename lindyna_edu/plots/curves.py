@@ -13,6 +13,7 @@ from .. import checks
 from ..checks import Array
 from ..experiments import Curves
 from .style import GREY, Picture, line_style, log_axis, round_ticks, title
+from .ticks import Labels
 
 
 def _places(curves: Curves, by_updates: bool) -> Array:
@@ -62,9 +63,10 @@ def draw_ghost(ax: Axes, curves: Curves, name: str, by_updates: bool = False) ->
 
 def note_ghost(ax: Axes, right: bool = True) -> None:
     """Say what the faint lines are. A legend is painted once, and would say so with none there."""
-    x, side = (0.99, "right") if right else (0.02, "left")
-    look: dict[str, Any] = {"ha": side, "va": "top", "fontsize": 8.5, "color": "#666666"}
-    ax.text(x, 0.93, "faint: previous setting", transform=ax.transAxes, **look)
+    width = 1.5 * ax.figure.dpi / ax.bbox.width  # of the note, as a fraction of the axes
+    note = Labels({"faint: previous setting": 0.9}, 0.99 if right else width, "#666666")
+    note.set_transform(ax.transAxes)
+    ax.add_artist(note)
 
 
 def runs_note(runs: int) -> str:

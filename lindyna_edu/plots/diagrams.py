@@ -10,6 +10,7 @@ from matplotlib.patches import FancyArrowPatch
 from .. import checks
 from ..agents import TD0
 from ..envs import BoyanChain
+from .margins import fix_margins
 from .style import BLUE, GREEN, GREY, ORANGE, RED, Picture, line_style, title
 
 Point = tuple[float, float]
@@ -39,6 +40,7 @@ def dyna_loop(symbols: bool = False) -> Picture:
         2.7,
     )
     (ax,) = picture.row(1)
+    fix_margins(picture, 0.07, 0.07, 0.05)
     ax.set(xlim=(0, 9), ylim=(0, 2.5))
     ax.set_axis_off()
     for at, words, symbol, colour in (
@@ -73,6 +75,7 @@ def one_td_step() -> Picture:
     target = -3 + before[5]
     picture = Picture("One TD update pulls the estimate at state 7 towards its target", 3.2)
     (ax,) = picture.row(1)
+    fix_margins(picture)
     (old,) = ax.plot(before, color=GREY, marker="o", markevery=[5, 7], label="estimates before")
     (new,) = ax.plot(after, label="estimates after", **line_style("TD(0)"))
     ax.plot(7, target, "X", color="black", markersize=9)
@@ -95,6 +98,7 @@ def work_and_home() -> Picture:
         2.5,
     )
     world, table = picture.row(2, 1)
+    fix_margins(picture, 0.07, 0.07, 0.05, gap=0.15)
     world.set(xlim=(0, 6), ylim=(0, 2))
     _box(world, (1.4, 1), "Work\nearn 5", BLUE, "circle,pad=0.5")
     _box(world, (3.7, 1), "Home\npay 1", RED, "circle,pad=0.6")
@@ -147,5 +151,6 @@ def projected_targets() -> Picture:
         ax.set(xlim=(-0.3, 4), ylim=(-0.3, 3.4), aspect="equal", yticks=range(4))
         ax.set(xlabel="value at φ = 2", ylabel="value at φ = 1")
         title(ax, f"θ = {name} leads to θ = {name if np.isclose(fitted, theta) else f'{fitted:g}'}")
+    fix_margins(picture, left=0.5, gap=0.5)
     picture.key(*(Line2D([], [], label=name, **style) for name, style in look.items()))
     return picture

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..checks import Array
+from .margins import fix_margins
 from .style import BLUE, GREEN, GREY, Picture, title
 
 STAR = {"marker": "*", "markersize": 15, "color": "black", "markeredgecolor": "white", "zorder": 6}
@@ -79,6 +80,7 @@ def quadratic_forms(matrices: Mapping[str, ArrayLike], gamma: float = 1.0) -> Pi
         "x·Fx for each direction x, and how repeated steps of F stretch a vector", 3.1
     )
     left, right = picture.row(1, 1)
+    fix_margins(picture)
     degrees = np.linspace(0, 180, 181)
     x = np.array([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
     lines = []
@@ -134,6 +136,7 @@ def error_ellipses(F: ArrayLike, gamma: float, mus: Mapping[str, ArrayLike]) -> 
             raise ValueError(f"mus[{name!r}] must span the plane, or C has no inverse")
         _draw_descent(ax, C, G)
         title(ax, f"Planning from {name}")
+    fix_margins(picture)
     path = Line2D([], [], color=BLUE, label="average path of the error")
     level = Line2D([], [], color=GREY, linewidth=0.8, label="equal xᵀC⁻¹x")
     picture.key(start_key(), path, level, fixed_point_key())

@@ -1,12 +1,66 @@
-"""A y axis whose range follows a slider.
+"""A y axis whose range follows a slider, and other small labels that come and go.
 
-A panel paints its axes once, since that is most of the cost of a picture. These ticks are painted
-with the data instead, at a small part of that cost.
+A panel paints its axes once, since that is most of the cost of a picture. These are painted with
+the data instead, from remembered bitmaps: ordinary texts would nearly double the cost of a frame.
 """
 
+import functools
+from typing import Any
+
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.font_manager import FontProperties
+from matplotlib.path import Path
+from matplotlib.transforms import IdentityTransform
+from numpy.typing import NDArray
+
+
+@functools.lru_cache(maxsize=256)
+def _bitmap(text: str, colour: str, dpi: float) -> NDArray[np.uint8]:
+    font, height = FontProperties(size=9), round(dpi / 6)
+    width = RendererAgg(1, 1, dpi).get_text_width_height_descent(text, font, False)[0]
+    renderer = RendererAgg(int(width) + 2, height, dpi)
+    pen = renderer.new_gc()
+    pen.set_foreground(colour)
+    renderer.draw_text(pen, 0, 0.75 * height, text, font, 0)
+    return np.array(renderer.buffer_rgba())[::-1]
+
+
+class Labels(Artist):
+    """Texts that end at `right`, a fraction of the axes' width, each at its height in `labels`.
+
+    With `rule`, a line runs between those two fractions at each height, in that colour.
+    """
+
+    def __init__(
+        self,
+        labels: dict[str, float],
+        right: float,
+        colour: str = "black",
+        rule: tuple[float, float, str] | None = None,
+    ) -> None:
+        super().__init__()
+        self.labels, self._right, self._colour, self._rule = labels, right, colour, rule
+        self.set_zorder(0.5 if rule else 3)
+
+    def draw(self, renderer: Any) -> None:
+        pen, where = renderer.new_gc(), self.get_transform()
+        for text, y in self.labels.items():
+            image = _bitmap(text, self._colour, renderer.points_to_pixels(72))
+            right, middle = where.transform((self._right, y))
+            renderer.draw_image(
+                pen, round(right) - image.shape[1], round(middle - len(image) / 2), image
+            )
+            if self._rule:
+                start, end, colour = self._rule
+                pen.set_foreground(colour)
+                pen.set_linewidth(0.8)
+                renderer.draw_path(
+                    pen, Path(where.transform([(start, y), (end, y)])), IdentityTransform()
+                )
+        pen.restore()
 
 
 def keep_room(ax: Axes, widest: str) -> None:
@@ -18,19 +72,17 @@ def keep_room(ax: Axes, widest: str) -> None:
 
 def draw_ticks(ax: Axes, low: float, high: float) -> None:
     """Set the range and draw its ticks. A logarithmic axis gets a line at each power of ten."""
-    ax.set_ylim(low, high)
+    if ax.get_ylim() != (low, high):
+        ax.set_ylim(low, high)
     if ax.get_yscale() == "log":
-        ticks = 10 ** np.arange(np.ceil(np.log10(low)), np.log10(high))
-        (left, right), colour = (0.004, 1.0), "#E8E8E8"
+        ticks, rule = 10 ** np.arange(np.ceil(np.log10(low)), np.log10(high)), (0.004, 1, "#E8E8E8")
     else:
-        steps = 10 ** np.floor(np.log10((high - low) / 5.5)) * np.array([1, 2, 5, 10])
-        step = steps[steps >= (high - low) / 5.5][0]
-        ticks = step * np.arange(np.ceil(low / step), high / step) + 0.0
-        (left, right), colour = (0, 0.012), "black"
-    where = ax.get_yaxis_transform()
-    lines = [[(left, tick), (right, tick)] for tick in ticks]
-    grid = LineCollection(lines, colors=colour, linewidths=0.8, transform=where, zorder=0.5)
-    ax.add_collection(grid, autolim=False)
-    for tick in ticks:
-        label = f"{tick:,g} ".replace("-", "−")
-        ax.text(-0.005, tick, label, transform=where, ha="right", va="center", fontsize=9)
+        least = (high - low) / 5.5
+        steps = 10 ** np.floor(np.log10(least)) * np.array([1, 2, 5, 10])
+        step = steps[steps >= least][0]
+        ticks, rule = step * np.arange(np.ceil(low / step), high / step) + 0.0, (-0.01, 0, "black")
+    labels = Labels(
+        {f"{tick:,g}".replace("-", "−"): float(tick) for tick in ticks}, -0.015, rule=rule
+    )
+    labels.set_transform(ax.get_yaxis_transform())
+    ax.add_artist(labels)
