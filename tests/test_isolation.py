@@ -1,9 +1,11 @@
 """The learner's matplotlib settings do not reach our pictures, and we do not change them."""
 
 import copy
+import importlib
 import inspect
 import io
 import pickle
+import pkgutil
 
 import matplotlib
 import matplotlib.style
@@ -15,7 +17,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.panel_table import NAMES
 from lindyna_edu import panels, plots, reproduction
-from lindyna_edu.plots import reproduced
+from lindyna_edu.plots import reproduced, sketches
 
 STYLE = [
     "classic",
@@ -66,6 +68,26 @@ def test_each_plot(name):
 def test_each_figure_of_the_reproduction(name):
     results = reproduction.shipped(STUDIES.get(name.split("_")[0], "boyan"))
     assert same_in_another_style(lambda: getattr(reproduced, name)(results).pixels())
+
+
+SKETCHES = {
+    "seven_states": (np.eye(7, k=1), 1, 2),
+    "tilings_on_a_line": (1.2,),
+    "baskets": ({"always pick": lambda phi: 0},),
+    "large_entries": (np.eye(9),),
+}
+
+
+@pytest.mark.parametrize("name", plots_in(sketches))
+def test_each_sketch(name):
+    assert same_in_another_style(lambda: getattr(sketches, name)(*SKETCHES.get(name, ())).pixels())
+
+
+def test_no_module_of_plots_has_been_forgotten():
+    for found in pkgutil.iter_modules(plots.__path__, "lindyna_edu.plots."):
+        module = importlib.import_module(found.name)
+        bare = [n for n in plots_in(module) if not hasattr(getattr(module, n), "__wrapped__")]
+        assert not bare, f"export them from plots, or end {found.name} with isolate_plots"
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -88,8 +88,9 @@ class Environment:
                     "did not make it, and leaves it alone: rename or delete it, and try again."
                 )
             self._create()
-        for stamp in ("installed", "compiled", *self.folder.glob("added-*")):
-            (self.folder / stamp).unlink(missing_ok=True)
+        for pattern in ("installed", "compiled", "added-*"):
+            for stamp in self.folder.glob(pattern):
+                stamp.unlink()
         say("Installing NumPy, numba, JupyterLab and the rest (a few minutes, once) ...")
         self._pip("requirements.txt")
 

@@ -17,7 +17,9 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
-P, R, T = ParamSpec("P"), TypeVar("R"), TypeVar("T", bound=type)
+P = ParamSpec("P")
+R = TypeVar("R")
+T = TypeVar("T", bound=type)
 
 # These belong to the session, or say how a file is encoded. They do not change the look.
 _THEIRS = ("backend", "interactive", "toolbar", "webagg.", "pdf.", "pgf.", "ps.", "svg.")
