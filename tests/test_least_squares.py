@@ -66,8 +66,8 @@ def test_the_model_is_the_batch_ridge_fit(steps, optimism):
     taught(agent, zip(phis, actions.tolist(), rewards.tolist(), next_phis, strict=True))
     for a, model in enumerate(agent.models):
         own = actions == a
-        assert_allclose(model.F.T, ridge_fit(phis[own], next_phis[own], 0.1), atol=1e-8)
-        assert_allclose(model.b, ridge_fit(phis[own], rewards[own], 0.1), atol=1e-8)
+        assert_allclose(model.F.T, ridge_fit(phis[own], next_phis[own], 0.2), atol=1e-8)
+        assert_allclose(model.b, ridge_fit(phis[own], rewards[own], 0.2), atol=1e-8)
 
 
 def test_what_has_not_been_tried_is_worth_the_optimism_at_any_gamma():
@@ -83,15 +83,15 @@ def test_what_has_not_been_tried_is_worth_the_optimism_at_any_gamma():
 
 
 @given(seeds, st.sampled_from([0, 5]))
-def test_new_rewards_replace_every_b_and_nothing_else(seed, optimism):
+def test_new_rewards_replace_every_b_and_keep_every_F(seed, optimism):
     agent = ld.DynaLeastSquares(7, 3, gamma=0.9, optimism=optimism, seed=seed)
     before = copy.copy(taught(agent, transitions(seed, 7)))
     phis, rewards, _ = literal.signed_sparse_data(seed + 1, 7)
     agent.set_rewards(phis, rewards)
     for new, old in zip(agent.models, before.models, strict=True):
         assert_array_equal(new.F, old.F)
-        assert_allclose(new.b, ridge_fit(phis, rewards, 0.1), **close)
-    assert_array_equal(agent.theta, before.theta)
+        assert_allclose(new.b, ridge_fit(phis, rewards, 0.2), **close)
+    assert before.theta.any() and not agent.theta.any()
 
 
 def test_planning_on_a_table_finds_the_true_values_of_a_new_task():
@@ -238,3 +238,10 @@ def test_with_the_defaults_planning_pays_on_other_tasks(task, gamma, optimism, e
         return ld.reward_per_episode(make, env, features, episodes=episodes, runs=4).mean.sum()
 
     assert total() > total(p=0)
+
+
+@pytest.mark.parametrize("kind", [ld.RadialFeatures, ld.FourierFeatures])
+@pytest.mark.parametrize("open_side", [np.inf, np.finfo(np.float32).max])
+def test_a_box_with_an_open_side_is_refused(kind, open_side):
+    with pytest.raises(ValueError, match=r"high must be finite.*Give a box"):
+        kind([0, 0], [1, open_side])

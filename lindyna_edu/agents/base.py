@@ -25,6 +25,7 @@ MAX_P = 1_000_000
 _MAX_COUNT = 10**18
 _STEP_SIZES = ("alpha", "alpha_model", "alpha_plan")
 _OPTIONS = ("gamma", *_STEP_SIZES, "p", "threshold", "epsilon", "lam", "theta", "seed", "mu")
+_FIXED = ("ridge", "optimism", "memory", "lambda")
 
 
 class Setting(Generic[T]):
@@ -154,7 +155,7 @@ class Agent(OwnArrays):
         kind = type(self)
         new = name[0] != "_" and not hasattr(kind, name) and name not in vars(self)
         ours = new and kind.__module__.startswith("lindyna_edu.agents")
-        if ours and difflib.get_close_matches(name, _OPTIONS, cutoff=0.75):
+        if ours and difflib.get_close_matches(name, _OPTIONS + _FIXED, cutoff=0.75):
             settings = ", ".join(option for option in _OPTIONS if hasattr(kind, option))
             message = f"{self.name} ignores {name}. What can be changed is {settings}."
             warnings.warn(message, stacklevel=2)

@@ -47,7 +47,7 @@ class DynaLeastSquares(Controller):
         alpha: float = 0.3,
         p: int = 10,
         epsilon: float = 0.0,
-        ridge: float = 0.1,
+        ridge: float = 0.2,
         optimism: float = 0.0,
         memory: int = 10_000,
         seed: Seed = None,
@@ -61,7 +61,8 @@ class DynaLeastSquares(Controller):
         self._optimism = checks.number("optimism", optimism, -1e100, 1e100)
         memory = checks.integer("memory", memory, 1)
         what = f"With n_features={n:,}, n_actions={m:,} and memory={memory:,}, the agent"
-        checks.fits(what, 2 * m * n * n + memory * n, "Use fewer features, or a smaller memory.")
+        advice = "Use fewer features, such as a few hundred RadialFeatures, or a smaller memory."
+        checks.fits(what, 2 * m * n * n + memory * n, advice)
         self._rng = checks.generator(seed)
         self._theta, self._b, self._room = np.zeros(n), np.zeros((m, n)), np.zeros((2, n))
         if theta is not None:
@@ -139,10 +140,11 @@ class DynaLeastSquares(Controller):
             self._watch(last_theta, self._b[a])
 
     def set_rewards(self, phis: Batch, rewards: ArrayLike) -> None:
-        """A new task: refit every bₐ to these rewards, and keep each Fₐ and θ. Then call `plan`.
+        """A new task: refit every bₐ to these rewards, and keep each Fₐ. Then call `plan`.
 
         `phis` has shape (states, n_features), and `rewards` (states,). Cover every state that the
-        agent may reach, as it takes the others to pay nothing.
+        agent may reach, as it takes the others to pay nothing. θ goes back to zero, because the old
+        task's values take far longer to wash out than the new ones take to find.
         """
         rows = as_rows("phis", phis, self.n_features).matrix()
         paid = checks.array("rewards", rewards, (None,))
@@ -158,7 +160,7 @@ class DynaLeastSquares(Controller):
 
         b = interrupts.interruptible((self.n_features + len(paid)) * self.n_features**2, fit)
         self._allow_for(np.abs(checks.no_overflow("rewards", b)).max())
-        self._b[:] = b - self._tolls(self._discount())
+        self._b[:], self._theta[:] = b - self._tolls(self._discount()), 0.0
 
     def plan(self, backups: int) -> None:
         """Think: back up this many remembered states, with no real step."""

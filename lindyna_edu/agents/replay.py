@@ -8,7 +8,7 @@ from ..checks import Array, Indices, Seed
 from ..features.rows import Rows, Vector, as_row
 from .algebra import within
 from .base import Setting, planning_steps
-from .boxes.q_replay import q_replay
+from .boxes.q_replay import q_replay, q_values
 from .controller import MAX_ACTIONS, Controller
 from .engine.loop import BACKUPS, STEPS
 from .saving import State
@@ -104,9 +104,10 @@ class QReplay(Controller):
     def _checked(self, name: str, phi: Vector) -> Rows:
         return as_row(name, phi, self.n_features)
 
-    @np.errstate(over="ignore", invalid="ignore")
     def _values(self, phi: Rows) -> Array:
-        return (self._theta[:, phi.indices] * phi.values).sum(axis=1)
+        q = np.empty(self._n_actions)
+        q_values(self._theta, phi.indices, phi.values, q)
+        return q
 
     def _state(self) -> State:
         rows: State = {"indices": self._where, "values": self._entries}

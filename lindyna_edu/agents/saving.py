@@ -41,7 +41,7 @@ def _kinds() -> dict[str, type]:
 def _path(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be the name of a file, not {type(path).__name__}")
-    return Path(path)
+    return Path(path).expanduser()
 
 
 def save(agent: Any, path: str | os.PathLike[str]) -> None:
@@ -71,7 +71,7 @@ def save(agent: Any, path: str | os.PathLike[str]) -> None:
         raise TypeError("the agent's seed was a generator that is not NumPy's, and cannot be saved")
     text = json.dumps(header, default=np.ndarray.tolist)
     arrays = {_HEADER: np.frombuffer(text.encode(), np.uint8), **agent._state()}
-    write_atomically(path, npz_bytes(arrays))
+    write_atomically(path.resolve(), npz_bytes(arrays))
 
 
 def load_agent(path: str | os.PathLike[str], *, mu: Callable[..., Any] | None = None) -> Any:

@@ -12,6 +12,7 @@ from .rows import as_dense
 from .simple import corners
 
 MAX_SIZE = 1_000_000
+_NO_BOUND = 1e30  # some environments write the largest float32 for a side that is open
 _NEGLIGIBLE = 1e-16  # a bump's tail below this is zero, as tiny numbers slow some processors
 
 
@@ -58,6 +59,12 @@ class _Grid:
     """One feature for each point of a grid. The last dimension changes fastest."""
 
     def __init__(self, low: ArrayLike, high: ArrayLike, name: str, side: int) -> None:
+        for corner, value in (("low", low), ("high", high)):
+            if (np.abs(checks.shaped(corner, value, (None,))) >= _NO_BOUND).any():
+                raise ValueError(
+                    f"{corner} must be finite, and not a stand-in for infinity. Give a box around "
+                    "the observations that you expect: one outside counts as the nearest inside."
+                )
         self._low, self._high = corners(low, high)
         self._side, digits = side, self.dimensions * math.log10(side)
         self._size = side**self.dimensions if digits < 18 else 0
@@ -97,6 +104,9 @@ class _Grid:
 
     def _fill(self, points: Array, out: Array) -> None:
         raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._side} to a side, size {self._size:,}>"
 
 
 class RadialFeatures(_Grid):

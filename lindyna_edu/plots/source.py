@@ -31,6 +31,7 @@ from ..agents.boxes import (
     sarsa,
     td0,
 )
+from ..compiler import warn_if_edited
 
 _BOXES: dict[type, tuple[str, list[Any]]] = {
     TD0: ("TD(0)", [td0.td0]),
@@ -78,6 +79,7 @@ def show_box(agent: type) -> Listing:
     if not isinstance(agent, type) or agent not in _BOXES:
         names = ", ".join(kind.__name__ for kind in _BOXES)
         raise ValueError(f"agent must be one of the classes {names}")
+    warn_if_edited()  # the listing is read from the file, and agents run what was imported
     name, functions = _BOXES[agent]
     lines = []
     for function in map(inspect.unwrap, functions):

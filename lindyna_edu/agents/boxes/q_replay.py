@@ -8,6 +8,13 @@ from ..algebra import Array, Sparse, add, dot
 
 
 @compiled
+def q_values(theta: Array, indices: Indices, values: Array, q: Array) -> None:
+    """Write θₐᵀφ for each action into q, from the nonzero entries of φ."""
+    for a in range(len(q)):
+        q[a] = dot(theta[a], Sparse(indices, values))
+
+
+@compiled
 def q_replay(theta: Array, indices: Indices, values: Array, actions: Indices, rewards: Array,
              chosen: Indices, gamma: float, alpha: float) -> None:
     """Learn θ, of shape (actions, n), from the rows `chosen` of the memory, in turn."""
