@@ -1,6 +1,8 @@
 """Run notebooks and save their outputs, in a form that reads well without a kernel."""
 
 import asyncio
+import base64
+import io
 import os
 import sys
 import time
@@ -9,8 +11,25 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from PIL import Image, ImageChops, ImageStat
+from PIL.PngImagePlugin import PngInfo
 
 NOTEBOOKS = Path(__file__).resolve().parent.parent / "notebooks"
+
+
+def with_palette(encoded: str) -> str:
+    """The picture and its notes at a third of the size, if 256 colours draw it as well."""
+    image, notes = Image.open(io.BytesIO(base64.b64decode(encoded))), PngInfo()
+    if image.mode != "RGB":
+        return encoded
+    reduced, file = image.quantize(256, Image.Quantize.MAXCOVERAGE), io.BytesIO()
+    if max(ImageStat.Stat(ImageChops.difference(image, reduced.convert("RGB"))).mean) > 0.3:
+        return encoded  # a smooth shading would show bands
+    for key, text in image.info.items():
+        if isinstance(key, str) and isinstance(text, str):
+            notes.add_text(key, text)
+    reduced.save(file, "png", pnginfo=notes)
+    return base64.b64encode(file.getvalue()).decode()
 
 
 def refresh(path: Path) -> None:
@@ -35,7 +54,10 @@ def refresh(path: Path) -> None:
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             # Without its kernel a widget shows as an error, and hides the picture saved with it.
-            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+            data = output.get("data", {})
+            data.pop("application/vnd.jupyter.widget-view+json", None)
+            if "image/png" in data:
+                data["image/png"] = with_palette(data["image/png"])
 
     if path.read_bytes() != original:
         raise ValueError("it was edited while it ran")
