@@ -124,7 +124,6 @@ def test_a_failure_that_right_work_could_have_is_flagged_with_its_cause(folder):
     edit(notebook, "step-code", "def step_limit", "size = input()\ndef step_limit")
     edit(notebook, "model-code", "    weighted =", "    max(1, 2)\n    weighted =")
     insert(notebook, "model-text", "max = 3")
-    cell(notebook, "limiting_model").execution_count = 7
     insert(notebook, "written_c", cell(notebook, "jump-code").source, "helper = np.array")
     cell(notebook, "jump-code").source = "def jump_model(F, b, gamma, k):\n    return F, b"
     hand_in(folder / "one.ipynb", notebook)
@@ -133,12 +132,30 @@ def test_a_failure_that_right_work_could_have_is_flagged_with_its_cause(folder):
         "stationary failed, and no function has the name",
         "expected_update failed, and NameError: name 'helper'",
         "step_limit failed, and cell step-code stopped with EOFError: input()",
-        "limiting_model failed, and the saved notebook shows it passing",
-        "jump_model failed, and its function is defined after it",
+        "limiting_model failed, and a variable hides a function",
+        "jump_model failed, and its function or a helper is defined after it",
     ):
         assert cause in row["notes"]
     page = feedback(folder, row)
     assert "helper(weighted @ r)" in page and sys.prefix not in page and "site-packages" not in page
+
+
+def test_cells_that_were_run_out_of_order_are_flagged_and_an_empty_result_fails(folder):
+    notebook = edit(answered(), "visits-code", "P.T - np", "same(P).T - np")
+    insert(notebook, "world", "def same(P): return P.T")
+    insert(notebook, "stationary", "def same(P): return P", "scale = 2")
+    edit(notebook, "update-code", "weighted @ r", "scale * weighted @ r")
+    cell(notebook, "expected_update").execution_count = 7
+    cell(notebook, "step-code").source = "def step_limit(A): return np.array([])"
+    edit(notebook, "model-code", "def limiting", "raise NotImplementedError()\ndef limiting")
+    edit(notebook, "jump-code", "return F_k, b_k", "return F_k, np.ma.masked_all(len(b))")
+    hand_in(folder / "one.ipynb", notebook)
+    assert [note[:62] for note in grade(folder)["one"]["notes"].split("; ")] == [
+        "stationary failed, and its function or a helper is defined aft",
+        "expected_update failed, and the saved notebook shows it passin",
+        "limiting_model failed, and cell model-code stopped with NotImp",
+        "no test passed",
+    ]
 
 
 def test_pip_reaches_neither_the_grader_nor_the_next_student(tmp_path):
@@ -262,6 +279,7 @@ def test_cells_that_lost_their_ids_make_the_same_page(folder, runs, name):
         "We get\n\\begin{align}\nx &= 1 \\label{a}\\\\\n- y &= 2 \\nonumber\n\\end{align}",
         r"\begin{equation}\begin{split}a &= 1\\&= \mathbb E[x]\end{split}\end{equation}",
         r"\begin{eqnarray}a &=& \arg\max_a \begin{cases}1 & x<0\\0\end{cases}\end{eqnarray}",
+        r"$$\sum_{\substack{s\\t}} \pmb{x} \text{ for $k > 1$ only}$$",
         "1. In a list,\n   $$\\widetilde F^\\top \\\\\n   = \\boxed{\\hat\\theta}$$",
     ],
 )
@@ -381,8 +399,11 @@ def test_a_written_answer_outside_its_cell_is_not_given_zero(folder, runs):
     hand_in(folder / "stray.ipynb", notebook)
     notebook.cells[-1] = new_code_cell("# My answer is in a comment here.")
     hand_in(folder / "typed as code.ipynb", notebook)
-    blank, stray, as_code = grade(folder).values()
-    assert as_code["written_a (12)"] == ""
+    notebook.cells.pop()
+    cell(notebook, "model-code").source += "\n# A: multiply by C."
+    hand_in(folder / "under the code.ipynb", notebook)
+    blank, stray, *as_code = grade(folder).values()
+    assert [row["written_a (12)"] for row in as_code] == ["", ""]
     assert (blank["written_a (12)"], blank["notes"]) == ("0", "not answered: written_a")
     assert (stray["written_a (12)"], stray["flag"]) == ("", "CHECK")
     assert "An answer at the very end." in feedback(folder, stray)
@@ -393,8 +414,11 @@ def test_an_answer_that_calls_the_library_is_flagged(folder, runs):
     for name, line in {"call": "ld.lstd(phis)", "comment": "# unlike ld.lstd"}.items():
         notebook = edit(answered("hw2"), "forget-code", start, f"    {line}\n{start}")
         hand_in(folder / f"{name}.ipynb", notebook)
-    notes = [row["notes"] for row in grade(folder).values()]
-    assert notes == ["uses more than NumPy: forget-code", ""]
+    added = {"def": "def fit(x): return ld.lstd(x)", "import": "from scipy.linalg import inv"}
+    for name, code in (added | {"trial": "print(ld.lstd(phis))"}).items():
+        hand_in(folder / f"{name}.ipynb", insert(answered("hw2"), "setup", code))
+    notes = [row["notes"].removeprefix("uses more than NumPy: ") for row in grade(folder).values()]
+    assert notes == ["forget-code", "", "setup", "setup", ""]
 
 
 def test_a_class_keeps_its_version_when_a_newer_one_exists(folder, runs, monkeypatch):

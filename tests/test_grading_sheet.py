@@ -154,8 +154,8 @@ def test_text_in_the_graders_columns_is_kept_and_comments_stay_text(folder, runs
     assert "<pre>=1+1" in feedback(folder, row) and "ask why" not in feedback(folder, row)
 
 
-def swap_files(rows):
-    return [row | {"file": other["file"]} for row, other in zip(rows, rows[::-1], strict=True)]
+def swap(column):
+    return lambda rows: [rows[0] | {column: rows[1][column]}, rows[1] | {column: rows[0][column]}]
 
 
 @pytest.mark.parametrize(
@@ -173,7 +173,8 @@ def swap_files(rows):
             "two rows",
         ),
         ((b'"comment"', b"remarks"), "no column 'comment'"),
-        (swap_files, "sorted"),
+        (swap("file"), "sorted"),
+        (swap("student"), "sorted"),
         ("marks (1).csv", "marks (1).csv is newer"),
         ("marks.xlsx", "marks.xlsx is newer"),
     ],
@@ -220,6 +221,21 @@ def test_marks_follow_their_students_to_another_download(tmp_path, runs):
     assert [row["total"] for row in grade(tmp_path / "submissions").values()] == ["90", ""]
     found = {name: (row["written_a (12)"], row["notes"]) for name, row in grade(second).items()}
     assert found == {"a 11": ("10", ""), "c 12": ("5", "LATE"), "d 13": ("", "")}
+
+
+def test_marks_typed_into_an_earlier_downloads_sheet_are_pointed_out(tmp_path, runs, capsys):
+    first, second = tmp_path / "first", tmp_path / "second"
+    for download, work in ((first, failing("stationary")), (second, answered())):
+        hand_in(download / "a.ipynb", work)
+        hand_in(download / "b.ipynb", answered())
+        grade(download)
+    enter(first, "b", **WRITTEN)
+    grade(second)
+    assert f"{sheet(first)} has 3 entries that this sheet lacks" in capsys.readouterr().out
+    shutil.copy(sheet(first), sheet(second))
+    a, b = grade(second).values()
+    assert (b["total"], b["flag"]) == ("90", "") and "lacks" not in capsys.readouterr().out
+    assert "stationary is 0 in the sheet, and the grader gives 10" in a["notes"]
 
 
 def test_what_the_first_release_stored_still_grades(tmp_path):

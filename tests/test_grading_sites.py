@@ -33,6 +33,8 @@ ATTEMPT = "attempt_2026-10-05-11-22-33"
         {f"HW_1_a_b_{ATTEMPT}_hw1.ipynb": "a_b", f"HW_1_c_b_{ATTEMPT}_my_hw1.ipynb": "c_b"},
         {f"HW 1_user_1_{ATTEMPT}_hw1.ipynb": "user_1"},
         {"1-7 - A B-C - Oct 5, 2026 905 PM - hw1 - 2.ipynb": "A B-C", "index.html": None},
+        {"1-7 - A B- Oct 5, 2026 9:05 PM - x.ipynb": "A B", "2-7 - C- 5 Oct 2026 2105/x": "C"},
+        {"Group 1/a.ipynb": "a", "Group 1/b.ipynb": "b", "002/c.ipynb": "c", "003/d.ipynb": "d"},
         {"Student A - hw1 (2).ipynb": "Student A", "hw1_user_2-Copy1.ipynb": "user_2"},
         {"Student A - hw1 final v2.ipynb": "Student A", "Homework 1_b.ipynb": "b"},
         {"all/a/hw1/hw1.ipynb": "a", "all/b/hw1/hw1.ipynb": "b"},
@@ -109,6 +111,7 @@ def test_the_latest_attempt_counts_unless_another_is_chosen(folder, runs, earlie
         ("a_1_901_hw1.ipynb", "a_1_902_answers.pdf", ""),
         ("a/hw1.ipynb", "a/photos/IMG_1.HEIC", ""),
         ("Student A.ipynb", "student_a_proof.docx", ""),
+        ("notebooks/a.ipynb", "scans/a.pdf", ""),
         ("A_1_assignsubmission_file/x.ipynb", "A_1_assignsubmission_onlinetext/text.html", ""),
         (f"T_a_{ATTEMPT}_hw1.ipynb", f"T_a_{ATTEMPT}.txt", "Submission Field:\nMy answer A is"),
     ],
@@ -122,6 +125,17 @@ def test_a_file_beside_the_notebook_leaves_written_marks_blank(folder, runs, not
     (row,) = grade(folder).values()
     assert (row["autograded"], row["written_a (12)"], row["flag"]) == ("60", "", "CHECK")
     assert PurePosixPath(other).name in row["notes"]
+
+
+def test_a_file_that_could_be_anyones_leaves_unanswered_parts_blank(folder, runs):
+    work = answered()
+    hand_in(folder / "a.ipynb", work)
+    cell(work, "written_a").source = ""
+    hand_in(folder / "b.ipynb", work)
+    (folder / "IMG_2231.jpg").write_text("")
+    rows = grade(folder)
+    assert (rows["a"]["flag"], rows["b"]["flag"], rows["b"]["written_a (12)"]) == ("", "CHECK", "")
+    assert "IMG_2231.jpg" in rows["b"]["notes"]
 
 
 def test_gradescopes_students_are_named_and_keep_their_marks_on_resubmitting(folder, runs):

@@ -3,7 +3,7 @@
 import re
 import shutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -40,6 +40,7 @@ class _Grader:
     seeds: list[int]
     timeout: int
     cache: Path
+    unclaimed: list[str]
 
     def _problem(self, upload: Upload) -> str:
         return upload.problem or download.mismatch(self.works[upload], self.assignment)
@@ -81,7 +82,14 @@ class _Grader:
             digests = sorted(one.digest for one in others)
             try:
                 results.grade(
-                    result, work, digests, self.assignment, seed, self.timeout, self.cache
+                    result,
+                    work,
+                    digests,
+                    self.assignment,
+                    seed,
+                    self.timeout,
+                    self.cache,
+                    self.unclaimed,
                 )
             except Exception as error:  # whatever one file does, the others get their marks
                 result.flags.append(f"not graded: {str(error) or type(error).__name__}")
@@ -119,19 +127,17 @@ def _on_all_cores(
     return [future.result() for future in futures]
 
 
-def _earlier_grading(out: Path, assignment: Assignment, students: list[Student]) -> Path | None:
-    """The latest folder beside `out` that has entered marks for this assignment and this class."""
-    found, keys = [], {student.owner.key for student in students}
-    for sheet in out.parent.glob("*-graded/marks.csv"):
+def _other_gradings(out: Path, assignment: Assignment, students: list[Student]) -> Iterator[Path]:
+    """The folders beside `out` that are for this assignment and this class, the latest first."""
+    keys = {student.owner.key for student in students}
+    sheets = [path for path in out.parent.glob("*-graded/marks.csv") if path.is_file()]
+    for sheet in sorted(sheets, key=lambda path: -path.stat().st_mtime):
         old = record.Record()
         with suppress(CommandError, OSError):
             old = record.read(sheet.parent)
         same_class = 2 * len(keys & old.students.keys()) > min(len(keys), len(old.students))
-        if old.assignment == str(assignment) and same_class:
-            entries = Sheet(sheet.parent, assignment, students).entries
-            if any(entry.entered for entry in entries.values()):
-                found.append((sheet.stat().st_mtime, sheet.parent))
-    return max(found)[1] if found else None
+        if old.assignment == str(assignment) and same_class and sheet.parent != out:
+            yield sheet.parent
 
 
 def _open_sheet(out: Path, assignment: Assignment, students: list[Student]) -> Sheet:
@@ -171,8 +177,10 @@ def grade(
         assignment = download.assignment_of(works, last.assignment.partition(",")[0], source)
     # Any slip in the gradebook or the sheet is reported before the long wait.
     book = Gradebook(gradebook, assignment, column) if gradebook else None
-    is_new = carry_over and not last.assignment and not (out / "marks.csv").exists()
-    earlier = _earlier_grading(out, assignment, students) if is_new else None
+    others = list(_other_gradings(out, assignment, students)) if carry_over else []
+    is_new = not last.assignment and not (out / "marks.csv").exists()
+    marked = (folder for folder in others if Sheet(folder, assignment, students).entered())
+    earlier = next(marked, None) if is_new else None
     sheet = _open_sheet(earlier or out, assignment, students)
     for folder in ("cache", "feedback"):
         (out / folder).mkdir(parents=True, exist_ok=True)
@@ -187,7 +195,8 @@ def grade(
     seeds = download.seeds(right) if seed is None else [seed]
     about = f"with seed {seeds[0]}" if len(seeds) == 1 else "with each file's own seed"
     print(f"Grading {assignment}, {about}. This runs students' code with no sandbox.", flush=True)
-    grader = _Grader(assignment, works, seeds, timeout, out / "cache")
+    unclaimed = [file.path.name for one in students if one.is_stray for file, _ in one.files]
+    grader = _Grader(assignment, works, seeds, timeout, out / "cache", unclaimed)
     graded = _on_all_cores(
         lambda student: grader.grade(student, sheet.chosen_file(student.owner.key)),
         students,
@@ -204,6 +213,13 @@ def grade(
     print(f"\n{text}")
     for line in _way_back(out, sheet, graded, book):
         print(_printable(line))
+    for folder in others:
+        with suppress(CommandError):
+            if missed := Sheet(folder, assignment, students).entered() - sheet.entered():
+                print(
+                    f"{folder / 'marks.csv'} has {len(missed)} entries that this sheet lacks. To "
+                    f"bring them in, copy it over {out / 'marks.csv'}, and run this command again."
+                )
 
 
 def _way_back(out: Path, sheet: Sheet, graded: list[Result], book: Gradebook | None) -> list[str]:

@@ -31,7 +31,7 @@ from traitlets.config import Config
 
 from .namespaces import Namespaces, Undefined
 from .pictures import DATA_URL, data_url
-from .steps import UNDEFINED, UNFINISHED, Outcome, Role, Step, stopped_after
+from .steps import REUSED, UNDEFINED, UNFINISHED, Outcome, Role, Step, stopped_after
 
 _MAX_TEXT, _MAX_PICTURES = 20_000, 30  # kept from one cell, since a loop can print gigabytes
 _GRACE = 3  # seconds for a cell to obey an interrupt
@@ -144,6 +144,10 @@ def _run_ours(step: Step, names: dict[str, Any]) -> BaseException | None:
 def _cause(error: BaseException) -> str:
     if isinstance(error, AssertionError):
         return "wrong shape" if re.search(r"shapes .* mismatch", str(error)) else "wrong values"
+    if isinstance(error, TypeError) and re.fullmatch(
+        r"'(?!None).*' object is not callable", str(error)
+    ):
+        return REUSED
     known: dict[type, str] = {Undefined: UNDEFINED, NotImplementedError: UNFINISHED}
     return known.get(type(error), type(error).__name__)
 

@@ -46,6 +46,7 @@ class Sheet:
         self._typed = defaultdict[str, Row](dict)  # the entries that are new, for each student
         self._stray = defaultdict[str, list[str]](list)  # and new text in the grader's columns
         self._listed: set[str] = set()
+        self._foreign: set[str] = set()  # whose rows come from a grading that is not on record
         self._meet(present)
         rows = self._load(self.path) if self.path.exists() else []
         self._own_columns = [name for row in rows[:1] for name in row if name not in self.columns]
@@ -110,6 +111,13 @@ class Sheet:
                 f"in {self.path}, the row of {file} has another row's revision. Were only some of "
                 "the columns sorted? Undo that, or clear the revision if the row is right."
             )
+        by_name = [key for key, entry in entries if row.get("student") in entry.names]
+        if by_file and by_name and not {*by_file} & {*by_name}:
+            raise CommandError(
+                f"in {self.path}, the row of {file} has another student's name, {row['student']}. "
+                "Were only some of the columns sorted? Undo that. If the two are one student, put "
+                "their files in one folder, and delete one of the rows."
+            )
         alike = [key for key, entry in entries if _letters(file) in map(_letters, entry.files)]
         garbled = alike if len(alike) == 1 and (not file.isascii() or "?" in file) else []
         known = [derived] if derived in self.entries else []
@@ -149,6 +157,8 @@ class Sheet:
         entry = self.entries.setdefault(key, Entry(row.get("student", key), [row["file"]]))
         revision = row.pop("revision", "") or row["file"]
         is_known, is_latest = revision in entry.seen, revision in entry.latest
+        if not entry.seen or (not is_known and revision != row["file"]):
+            self._foreign.add(key)
         known = entry.seen.get(revision, {})
         for values in () if is_known else entry.seen.values():  # it could be any of them
             known |= {column: known.get(column, []) + old for column, old in values.items()}
@@ -196,6 +206,10 @@ class Sheet:
         if column in self.headings:
             entry.marked = work
 
+    def entered(self) -> set[tuple[str, str]]:
+        """Each student and column for which the instructor has typed something."""
+        return {(key, column) for key, entry in self.entries.items() for column in entry.entered}
+
     def chosen_file(self, key: str) -> str:
         """What the instructor put under `file`, to say which of several notebooks counts."""
         return self.entries[key].entered.get("file", "")
@@ -209,7 +223,7 @@ class Sheet:
         for column, value in self._typed[key].items():
             if value == entry.automatic.get(column):
                 del entry.entered[column]
-            elif value and column in entry.automatic and not entry.seen:
+            elif value and column in entry.automatic and key in self._foreign:
                 entry.alerts.append(
                     f"{column} is {value} in the sheet, and the grader gives "
                     f"{entry.automatic[column]}: clear it unless it is yours"

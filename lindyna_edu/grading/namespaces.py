@@ -64,6 +64,13 @@ def _replaced(snapshot: Snapshot) -> Iterator[tuple[Any, str, Any, Any]]:
                     yield owner, name, value, new.get(name, _GONE)
 
 
+def _has_no_values(result: Any) -> bool:
+    """NumPy's assertions pass such a result, since it has no entry that differs."""
+    if isinstance(result, tuple | list):
+        return not result or any(map(_has_no_values, result))
+    return isinstance(result, np.ndarray) and (not result.size or bool(np.ma.is_masked(result)))
+
+
 class Namespaces:
     """`theirs` is the student's namespace, and `ours` that of the given cells and the tests."""
 
@@ -112,7 +119,10 @@ class Namespaces:
             mocks = {id(old): new for *_, old, new in _replaced(self._unpatched) if callable(old)}
             aliases = {k: mocks[id(v)] for k, v in self.theirs.items() if id(v) in mocks}
             with self._rebound(aliases), self._patched():
-                return self._functions[name](*arguments, **options)
+                result = self._functions[name](*arguments, **options)
+            if _has_no_values(result):
+                raise AssertionError(f"{name} returned an empty or masked array")
+            return result
 
         # An experiment makes too many calls to look at the modules after each, and gives no mark.
         return call if is_test else self._functions.get(name, call)

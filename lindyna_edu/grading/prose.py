@@ -33,6 +33,8 @@ _SLOT = re.compile("\ue000(\\d+)\ue001")
 _ENVIRONMENTS = {"split": "aligned", "eqnarray": "aligned", "eqnarray*": "aligned"}
 _ENVIRONMENTS |= {"align": "aligned", "align*": "aligned", "gather": "gathered"}
 _MACROS = {"mbox": r"\text{#1}", "hbox": r"\text{#1}", "boxed": r"\left[#1\right]"}
+_MACROS |= {"pmb": r"\boldsymbol{#1}", "mathds": r"\mathbb{#1}"}
+_MACROS |= {"substack": r"\begin{matrix}#1\end{matrix}"}
 
 
 @cache
@@ -46,6 +48,7 @@ def _formula(tex: str, is_block: bool) -> str:
     """MathML, or the formula as it was typed if that fails."""
     bare = re.sub(r"\\(begin|end)\{equation\*?\}|\\nonumber\b|\\notag\b|\\label\{[^}]*\}", "", tex)
     bare = re.sub(r"\\tag\*?\{([^}]*)\}", r"\\qquad\\text{(\1)}", bare)
+    bare = re.sub(r"(?<!\\)\$([^$]+)\$", r"}\1\\text{", bare)  # a formula inside \text
     for name, other in _ENVIRONMENTS.items():
         bare = bare.replace(f"{{{name}}}", f"{{{other}}}")
     if is_block and "\\\\" in bare:

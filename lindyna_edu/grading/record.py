@@ -32,6 +32,11 @@ class Entry:
     marked: str = ""
     alerts: list[str] = field(default_factory=list)
 
+    @property
+    def names(self) -> set[str]:
+        """Each name that the student's row has had."""
+        return {name for row in self.seen.values() for name in row.get("student", ())}
+
 
 @dataclass
 class Record:

@@ -18,8 +18,9 @@ from .steps import Role, Step
 from .submission import Cell, Submission
 
 _LIBRARY = re.compile(r"^[^#\n]*\b(ld\.|lindyna_edu|scipy)", re.MULTILINE)
-_FUNCTION = re.compile(r"^def +(\w+)", re.MULTILINE)
-_SENTENCE = re.compile(r"""[#"'].{0,200}?(\b[^\W\d_]+[,.]? ){5}""")  # in a comment or a string
+_IMPORT = re.compile(r"^ *(from +lindyna_edu|(from|import) +scipy)\b", re.MULTILINE)
+FUNCTION = re.compile(r"^ *def +(\w+)", re.MULTILINE)
+_SENTENCE = re.compile(r"""[#"'].{0,200}?(\b[^\W\d_]+[,.]? ){2}\w""")  # in a comment or a string
 _LINKED_PICTURE = re.compile(r"""(?:!\[[^\]\n]*\]\(|<img\b[^<>]*\bsrc=["']?)([^)"'>\n]+)""")
 
 
@@ -46,7 +47,7 @@ def _likeness(cell: Cell, given: NotebookNode) -> float:
     if cell.is_code != (given.cell_type == "code"):
         return 0
     if utils.is_solution(given):
-        return bool(set(_FUNCTION.findall(given.source)) & set(_FUNCTION.findall(cell.text)))
+        return bool(set(FUNCTION.findall(given.source)) & set(FUNCTION.findall(cell.text)))
     words = _words(given.source)
     return SequenceMatcher(None, words, _words(cell.text)[: 4 * len(words)], False).ratio()
 
@@ -118,7 +119,7 @@ def _has_absent_picture(step: Step) -> bool:
 def repair(submission: Submission, assignment: Assignment, seed: int) -> Repaired:
     """The cells to run and to show, in the assignment's order."""
     solved, blank = _originals(assignment, seed)
-    asked = [name for c in blank if utils.is_solution(c) for name in _FUNCTION.findall(c.source)]
+    asked = [name for c in blank if utils.is_solution(c) for name in FUNCTION.findall(c.source)]
     cells, recognised = _recognise(submission.cells, blank)
     copies, added = _sort(cells, [cell.id for cell in blank])
     result, faults, previous = Repaired(), defaultdict[str, list[str]](list), ""
@@ -142,8 +143,6 @@ def repair(submission: Submission, assignment: Assignment, seed: int) -> Repaire
                 faults["deleted answer cells"].append(name)
             elif not is_code and not answers:
                 blanks[name] = bool(added[name] or added[previous])
-            elif is_code and any(_LIBRARY.search(answer.text) for answer in answers):
-                faults["uses more than NumPy"].append(name)
         else:
             calls = tuple(one for one in asked if re.search(rf"\b{one}\b", source.source))
             if utils.is_grade(given):
@@ -168,15 +167,26 @@ def repair(submission: Submission, assignment: Assignment, seed: int) -> Repaire
 
     prose = [step for step in result.steps if step.role == Role.OWN and not step.is_code]
     faults["a picture is not in the notebook"] = [s.name for s in prose if _has_absent_picture(s)]
-    stray = faults["edited text"] or any(_SENTENCE.search(step.added) for step in result.steps)
-    for cell in chain(*added.values()):
-        stray = stray or not cell.is_code or bool(cell.pictures or _SENTENCE.search(cell.text))
+    given_lines = {line.strip() for cell in blank for line in cell.source.splitlines()}
+    stray = faults["edited text"] or any(
+        c.pictures or not c.is_code for c in chain(*added.values())
+    )
+    for step in (step for step in result.steps if step.role.is_theirs and step.is_code):
+        new = "\n".join(line for line in step.text.splitlines() if line.strip() not in given_lines)
+        stray = stray or bool(_SENTENCE.search(new))
+        # A cell that only compares an answer with the library's is no help to that answer.
+        if _IMPORT.search(new) or (
+            FUNCTION.search(step.added or step.text) and _LIBRARY.search(new)
+        ):
+            faults["uses more than NumPy"].append(step.name)
     for name, beside in blanks.items():
         if beside or stray:
             faults["an answer may be outside its cell"].append(name)
         else:
             result.unanswered.append(name)
-    result.flags = [f"{fault}: {', '.join(names)}" for fault, names in faults.items() if names]
+    result.flags = [
+        f"{fault}: {', '.join(dict.fromkeys(names))}" for fault, names in faults.items() if names
+    ]
     if not any(step.role.is_theirs for step in result.steps):
         result.flags.append("nothing is answered: this is the blank assignment")
     return result

@@ -9,10 +9,10 @@ from pathlib import Path
 from .. import __version__
 from ..files import write_atomically
 from .execution import execute
-from .repair import repair
+from .repair import FUNCTION, repair
+from .sites import Owner
 from .sources import Assignment
-from .steps import CRASHED, UNDEFINED, UNFINISHED, Outcome, Role, Step
-from .students import Owner
+from .steps import CRASHED, REUSED, UNDEFINED, UNFINISHED, Outcome, Role, Step
 from .submission import Submission
 
 # These errors may come of how the grader runs a notebook: from the top, alone, with no keyboard.
@@ -22,6 +22,7 @@ _CIRCUMSTANCES = (
     "ModuleNotFoundError",
     "FileNotFoundError",
     "EOFError",
+    REUSED,
 )
 
 
@@ -66,21 +67,26 @@ def _outcomes(steps: list[Step], timeout: int, cache: Path) -> list[Outcome]:
     return outcomes
 
 
+def _defining(steps: list[Step], functions: set[str]) -> list[int]:
+    """The places of the student's cells that define these functions, or helpers that they call."""
+    theirs = {k: step.text for k, step in enumerate(steps) if step.role.is_theirs and step.is_code}
+    found = [k for k, text in theirs.items() if functions & set(FUNCTION.findall(text))]
+    called = {name for k in found for name in re.findall(r"(?<![\w.])(\w+)\(", theirs[k])}
+    return found if called <= functions else _defining(steps, functions | called)
+
+
 def _doubt(steps: list[tuple[Step, Outcome]], index: int) -> str:
     """Why the test that failed at `index` may have failed on a right answer, or ""."""
     test, outcome = steps[index]
     start = max((k for k in range(index) if steps[k][0].role == Role.HIDDEN), default=0)
     nearby = [pair for pair in steps[start:index] if pair[0].role.is_theirs and pair[0].is_code]
-    definition = re.compile(rf"\bdef +({'|'.join(test.functions)}) *\(")
-    defining = [
-        k for k, (s, _) in enumerate(steps) if s.role.is_theirs and definition.search(s.text)
-    ]
+    defining = _defining([step for step, _ in steps], set(test.functions))
     for k, (step, earlier) in enumerate(steps[:index]):
-        matters = k in defining or (outcome.cause in (UNDEFINED, "NameError") and k >= start)
-        if matters and step.role.is_theirs and earlier.error and earlier.cause != UNFINISHED:
+        may_define = outcome.cause in (UNDEFINED, "NameError") and earlier.cause != UNFINISHED
+        if step.role.is_theirs and earlier.error and (k in defining or (may_define and k >= start)):
             return f"cell {step.name} stopped with {_last_words(earlier)}"
     if defining and defining[-1] > index:
-        return f"its function is defined after it, at {steps[defining[-1]][0].name}"
+        return f"its function or a helper is defined after it, at {steps[defining[-1]][0].name}"
     if outcome.cause == UNDEFINED and (nearby or defining):
         return "no function has the name that was asked for"
     return _last_words(outcome) if outcome.cause in _CIRCUMSTANCES else ""
@@ -88,7 +94,7 @@ def _doubt(steps: list[tuple[Step, Outcome]], index: int) -> str:
 
 def _last_words(outcome: Outcome) -> str:
     said = re.search(r"^\w+: .*", outcome.error, re.MULTILINE)
-    return said[0][:120] if said else outcome.cause
+    return said[0][:120].rstrip(": ") if said and outcome.cause != REUSED else outcome.cause
 
 
 def _judge(result: Result, assignment: Assignment, passed_when_saved: set[str]) -> None:
@@ -123,10 +129,12 @@ def grade(
     seed: int,
     timeout: int,
     cache: Path,
+    unclaimed: list[str],
 ) -> None:
     """Fill in `result`. Work that has been run before is looked up in the folder `cache`.
 
-    `beside` has a digest of each other file from the student. Any of them may hold an answer.
+    `beside` has a digest of each other file from the student. Any of them may hold an answer, and
+    so may the `unclaimed` files, which could be anyone's.
     """
     repaired = repair(submission, assignment, seed)
     result.work = _work(repaired.steps, beside)
@@ -137,6 +145,11 @@ def grade(
     _judge(result, assignment, {cell.name for cell in submission.cells if cell.ran_well})
     if repaired.unanswered and beside:
         result.notes.append(f"not answered in the notebook: {', '.join(repaired.unanswered)}")
+    elif repaired.unanswered and unclaimed:
+        result.flags.append(
+            f"not answered in the notebook: {', '.join(repaired.unanswered)}, "
+            f"but is {' or '.join(unclaimed[:3])} this student's?"
+        )
     elif repaired.unanswered:
         result.marks |= dict.fromkeys(repaired.unanswered, 0)
         result.notes.append(f"not answered: {', '.join(repaired.unanswered)}")

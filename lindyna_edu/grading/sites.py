@@ -12,7 +12,7 @@ import yaml
 
 _MOODLE = re.compile(r"(?P<name>.+?)_(?P<id>\d+)_assignsubmission_[a-z]+_?")
 _BLACKBOARD = re.compile(r"(?P<id>.+?_.+?)_attempt_(?P<time>\d{4}(?:-\d\d){5})")
-_BRIGHTSPACE = re.compile(r"(?P<id>\d+)-\d+ - (?P<name>.+?) - (?P<time>[^-]*\d.*?)(?: - |$)")
+_BRIGHTSPACE = re.compile(r"(?P<id>\d+)-\d+ - (?P<name>.+?) ?- (?P<time>[^-]*\d.*?)(?: - |$)")
 _CANVAS_FILE = r"_(?:(?P<file>\d{3,})_|(?:text|link)\.html$)"
 _CANVAS_ANONYMOUS = re.compile(rf"(?P<late>LATE_)?(?P<id>anon_[A-Za-z0-9]+){_CANVAS_FILE}")
 _CANVAS = re.compile(
@@ -43,7 +43,8 @@ class Owner:
 
 
 def _time(text: str) -> int:
-    text = re.sub(r"\b\d{3}\b", r"0\g<0>", text)  # 105 PM is five past one
+    text = re.sub(r"\b(\d)[:_]?(\d\d)\b", r"0\1\2", text)  # 105 PM is five past one
+    text = re.sub("[:_]", "", text)
     for form in _TIMES:
         with suppress(ValueError):
             return int(f"{datetime.strptime(text, form):%Y%m%d%H%M}")

@@ -51,6 +51,7 @@ class Outcome:
 
 
 UNDEFINED, UNFINISHED, CRASHED = "not defined", "not attempted", "crashed or closed Python"
+REUSED = "a variable hides a function"
 
 
 def stopped_after(seconds: int) -> str:

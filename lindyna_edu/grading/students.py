@@ -23,8 +23,8 @@ _NO_NAME = re.compile(
 )
 _LATE = re.compile(_WORDS.format("late"), re.IGNORECASE)
 _SECTION = re.compile(
-    r"(sections?|sec|lab|tutorial|class|cohort|(mon|tues|wednes|thurs|fri)day)"
-    r"(?![^\W\d_])",
+    r"(sections?|sec|lab|tutorial|class|cohort|group|morning|afternoon|evening"
+    r"|(mon|tues|wednes|thurs|fri)day|\d{1,3}$)(?![^\W\d_])",
     re.IGNORECASE,
 )
 
@@ -37,11 +37,18 @@ class Student:
     files: list[tuple[Upload, Owner]] = field(default_factory=list)
     doubt: str = ""
 
+    @property
+    def is_stray(self) -> bool:
+        """Whether this is only a photo or a document, which no site has said is whose."""
+        return not self.owner.site and all(
+            upload.digest and not upload.is_notebook for upload, _ in self.files
+        )
+
 
 def _name_in(name: str) -> str:
     """What is left of a file's name without its ending, `hw1`, `final`, `(2)` and the like."""
     bare = _NO_NAME.sub(" ", _COPY.sub("", _ENDING.sub("", name)))
-    return re.sub(r"^[\s_-]*\s[\s_-]*|[\s_-]+$", "", bare)
+    return " ".join(re.sub(r"^[\s_-]*\s[\s_-]*|[\s_-]+$", "", bare).split())
 
 
 def _id(name: str) -> str:
@@ -101,8 +108,8 @@ def owners(files: Mapping[PurePosixPath, bytes]) -> dict[PurePosixPath, Owner]:
             places[_id(name)].add(place)
     for path in rest:
         name, place = named[path.parts]
-        if _id(name) not in places:  # "Ann proof.pdf" is Ann's
-            words = set(_id(name).split())
+        if _id(name) not in places:  # "Ann proof.pdf" is Ann's, and so is "scans/Ann.pdf"
+            words = set(_id(f"{name} {path.stem}").split())
             fits = [one for one in places if set(one.split()) <= words and place in places[one]]
             name = max(fits, key=len, default=name)
         if len(places.get(_id(name), ())) > 1 and place:  # namesakes in two sections
