@@ -135,8 +135,8 @@ class Panel:
     def _moved(self, change: Any) -> None:
         if self._muted == threading.get_ident():
             return
-        loop = kernel.running_loop()
-        if loop is None or not kernel.user_moved():
+        loop = kernel.loop_if_user_moved()
+        if loop is None:
             self._stale = True
             self._finish()
             return

@@ -80,7 +80,8 @@ def _adopt(result: R) -> R:
     if isinstance(result, (Axes, SubFigure)) and not hasattr(result, "_isolated"):
         axes = [getattr(result, f"{letter}axis", None) for letter in "xyz"]
         for part in [result, *filter(None, axes)]:
-            part.__class__ = _twin(part.__class__)
+            kind: type = type(part)
+            part.__class__ = _twin(kind)
     return result
 
 
