@@ -224,13 +224,17 @@ def test_figures_are_kept_whatever_the_backend(monkeypatch):
         own(
             f"import matplotlib\nmatplotlib.use('Agg')\nimport matplotlib.pyplot as plt\n{twice}",
             "%matplotlib widget\nplt.ioff()\nfigure, ax = plt.subplots()",
+            "plt.plot([3]); plt.savefig('a.pdf'); plt.close(); plt.figure().gca().figure.show()",
             "%config InlineBackend.figure_format = 'svg'\nplt.plot([1]);",
             "from IPython.display import Markdown\nMarkdown('**so**')",
         ),
         60,
     )
     kinds = [[url[11:14] for url in outcome.pictures] for outcome in outcomes]
-    assert kinds == [["png", "png"], ["png"], ["svg"], []] and "**so**" in outcomes[-1].shown
+    assert (
+        kinds == [["png", "png"], ["png"], ["png", "png"], ["svg"], []]
+        and "**so**" in outcomes[-1].shown
+    )
 
 
 def test_lines_added_to_given_cells_run_and_are_shown(folder):

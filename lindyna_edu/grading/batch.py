@@ -213,11 +213,11 @@ def grade(
     print(f"\n{text}")
     for line in _way_back(out, sheet, graded, book):
         print(_printable(line))
-    for folder in others:
+    for other in others:
         with suppress(CommandError):
-            if missed := Sheet(folder, assignment, students).entered() - sheet.entered():
+            if missed := Sheet(other, assignment, students).entered() - sheet.entered():
                 print(
-                    f"{folder / 'marks.csv'} has {len(missed)} entries that this sheet lacks. To "
+                    f"{other / 'marks.csv'} has {len(missed)} entries that this sheet lacks. To "
                     f"bring them in, copy it over {out / 'marks.csv'}, and run this command again."
                 )
 

@@ -27,6 +27,7 @@ from IPython.core.displayhook import DisplayHook
 from IPython.core.displaypub import DisplayPublisher
 from IPython.core.interactiveshell import InteractiveShell
 from IPython.display import display
+from matplotlib.figure import Figure
 from traitlets.config import Config
 
 from .namespaces import Namespaces, Undefined
@@ -54,7 +55,7 @@ class _Recorder(io.TextIOBase):
         if pictures := [url] if (url := data_url(data)) else DATA_URL.findall(html):
             if len(outcome.pictures) == _MAX_PICTURES:
                 self.write("[a further picture is left out]\n")
-            outcome.pictures = (outcome.pictures + pictures)[:_MAX_PICTURES]
+            outcome.pictures = list(dict.fromkeys(outcome.pictures + pictures))[:_MAX_PICTURES]
         elif prose := data.get("text/markdown") or data.get("text/latex"):
             outcome.shown = _joined(outcome.shown, f"{prose}\n\n")
         elif html and plain.startswith("<"):
@@ -110,6 +111,20 @@ def _no_input(*_: Any) -> NoReturn:
     raise EOFError("input() was called, and nobody is there to type")
 
 
+def _show_saved_figures() -> None:
+    """With no inline backend, people save a figure or open its window, and then close it."""
+    save = Figure.savefig
+
+    def show(figure: Figure, *_: Any, **__: Any) -> None:
+        display(figure)
+
+    def save_and_show(figure: Figure, *arguments: Any, **options: Any) -> None:
+        show(figure)
+        save(figure, *arguments, **options)
+
+    Figure.show, Figure.savefig = show, save_and_show  # type: ignore[assignment,method-assign]
+
+
 def _start_shell() -> InteractiveShell:
     shell = _Shell.instance(
         config=Config(HistoryManager={"enabled": False}, InteractiveShell={"xmode": "Minimal"}),
@@ -120,6 +135,7 @@ def _start_shell() -> InteractiveShell:
     plt.figure()  # pyplot loads its backend late
     plt.close()
     vars(plt)["switch_backend"] = lambda newbackend: None
+    _show_saved_figures()
     vars(builtins)["input"] = _no_input
     sys.path.insert(0, "")  # as in Jupyter, for a module that a cell writes
     return shell
