@@ -8,7 +8,7 @@ python -m benchmarks.control tune       the settings of chapter 10's agents, on 
 import argparse
 import itertools
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -31,13 +31,14 @@ class Task:
     episodes: int
     runs: int
     optimism: float = 0
+    options: dict[str, float] = field(default_factory=dict)
 
     def run(self, kind: type, runs: int, first_run: int, **options: Any) -> ld.Curves:
         env = gymnasium.make(self.name)
         features = self.features or ld.Features(env)
         n, m = features.size, ld.count_actions(env)
         if kind is ld.DynaLeastSquares:
-            options["optimism"] = self.optimism
+            options |= {"optimism": self.optimism, **self.options}
         elif self.optimism:  # the same optimism, through the constant Fourier feature
             options["theta"] = np.tile(self.optimism * np.sqrt(n / 2) * ld.one_hot(0, n), (m, 1))
 
@@ -53,13 +54,16 @@ TILES = Task("MountainCar-v0", "tiles, 810", None, 1, 20, 5)
 FOURIER = Task("CartPole-v1", "Fourier, 81", ld.FourierFeatures(*POLE, 2), 0.99, 30, 50, 100)
 ACROBOT = Task("Acrobot-v1", "radial, 64", ld.RadialFeatures(*ARMS, 2), 1, 20, 20)
 FINE = Task("Acrobot-v1", "radial, 729", ld.RadialFeatures(*ARMS, 3), 1, 20, 5)
+WAVES = Task("Acrobot-v1", "Fourier, 729", ld.FourierFeatures(*ARMS, 2), 1, 20, 3)
+SHARP, TRACES = {"ridge": 0.05, "alpha": 0.8}, {"alpha": 0.1, "lam": 0.9}
 TASKS = [
     RADIAL,
-    Task("MountainCar-v0", "radial, 144", ld.RadialFeatures(*CAR, 12), 1, 20, 30),
+    Task(RADIAL.name, "radial, 144†", ld.RadialFeatures(*CAR, 12), 1, 20, 30, 0, SHARP),
     TILES,
     FOURIER,
     ACROBOT,
     FINE,
+    WAVES,
     Task("CliffWalking-v1", "one-hot, 48", None, 1, 20, 20),
     Task("FrozenLake-v1", "one-hot, 16", None, 0.95, 200, 20, 1),
     Task("Taxi-v4", "one-hot, 500", None, 0.95, 200, 3, 20),
@@ -87,6 +91,30 @@ def results() -> None:
         if task is RADIAL and p:
             arrivals = (returns[:, :2] > -200).any(axis=1).sum()
     print(f"\n{arrivals} of {RADIAL.runs} runs of the first row arrive within two episodes.")
+    traces = WAVES.run(ld.Sarsa, 5, FRESH, **TRACES).values[:, 10:].mean(axis=1)
+    print(f"Sarsa with {TRACES} on Acrobot's waves, from episode 11: {with_error(traces)}.")
+    stops = np.percentile([bring_to_rest(FRESH + run) for run in range(50)], [50, 10, 90])
+    print("The new task, in 50 runs: median {:.1f}; deciles {:.1f} and {:.1f}.".format(*stops))
+
+
+def bring_to_rest(seed: int) -> float:
+    """Chapter 10's new task: ten episodes of racing, a new reward, thought, and one attempt."""
+    env, features = gymnasium.make(RADIAL.name), RADIAL.features
+    agent = ld.DynaLeastSquares(features.size, 3, gamma=1, seed=seed)
+    for episode in range(10):
+        list(ld.play(agent, env, features, seed=None if episode else seed))
+
+    def calm(s: np.ndarray) -> np.ndarray:
+        return -((s[:, 1] / 0.07) ** 2) - (s[:, 0] + 0.52) ** 2
+
+    states = np.random.default_rng(seed).uniform(*CAR, (1000, 2))
+    agent.set_rewards(features.encode(states), calm(states))
+    agent.gamma = 0.98
+    agent.plan(10_000)
+    path = [env.reset(options={"low": -1, "high": -1})[0]]
+    for _ in range(200):
+        path.append(env.step(agent.act(features(path[-1])))[0])
+    return float(calm(np.array(path)).sum())
 
 
 def tune() -> None:
@@ -104,7 +132,7 @@ def tune() -> None:
     ]
     jobs = [(RADIAL, *agent) for agent in rivals + ladder]
     jobs += [(TILES, ld.DynaControl, {"p": 0}, "alpha_model", (0.05, 0.1))]
-    jobs += [(FOURIER, *agent) for agent in rivals] + [(task, *rivals[2]) for task in (ACROBOT, FINE)]
+    jobs += [(FOURIER, *agent) for agent in rivals] + [(WAVES, *rivals[2])]
     for task, kind, fixed, option, values in jobs:
         score, full_step = partial(task.run, kind, 5, TUNING, **fixed), 10 if task is TILES else 1
         grid = [{"alpha": a / full_step, option: v} for a in steps for v in values]

@@ -12,7 +12,14 @@ import pytest
 from PIL import Image
 
 from lindyna_edu import panels
-from lindyna_edu.panels import base, car_control, car_evaluation, cliff, kernel
+from lindyna_edu.panels import (
+    base,
+    car_control,
+    car_evaluation,
+    cliff,
+    kernel,
+    least_squares_control,
+)
 from lindyna_edu.panels.controls import ends
 
 KINDS = [getattr(panels, name) for name in panels.__all__ if name != "Panel"]
@@ -39,6 +46,7 @@ def test_every_control_changes_the_picture_at_both_ends(kind, monkeypatch):
     monkeypatch.setattr(car_evaluation, "RUNS", 1)
     monkeypatch.setattr(car_control, "BUDGET", 4000)
     monkeypatch.setattr(cliff, "RUNS", 1)
+    monkeypatch.setattr(least_squares_control, "RUNS", 1)
     panel = kind()
     usual, start = picture(panel), panel.settings
     # Views first, while the usual result is still there to draw.

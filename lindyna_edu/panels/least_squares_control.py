@@ -73,8 +73,9 @@ class LeastSquaresControl(Panel):
         car.hill_axes(self._hill)
         car.state_axes(self._plane)
         self._steps.set(
-            xlim=(0.5, EPISODES + 0.5), ylim=(85, LIMIT + 12), xticks=(1, 5, 10, 15, 20)
+            xlim=(0.5, EPISODES + 0.5), ylim=(85, LIMIT + 25), xticks=(1, 5, 10, 15, 20)
         )
+        self._steps.set_yticks(range(100, LIMIT + 1, 25))
         self._steps.set(xlabel="episode", ylabel="steps (cut off at 200)")
         title(self._hill, "The car")
         title(self._plane, "Its path, over −θᵀφ (dark: far to go)")
@@ -138,14 +139,14 @@ class LeastSquaresControl(Panel):
         sentences = []
         if lengths.shape[1] == EPISODES:
             quick, late = (lengths[:, :2] < LIMIT).any(axis=1).sum(), lengths[:, 10:].mean(axis=1)
-            error = f" ± {late.std(ddof=1) / len(late) ** 0.5:.0f}" if len(late) > 1 else ""
+            error = f"\xa0±\xa0{late.std(ddof=1) / len(late) ** 0.5:.0f}" if len(late) > 1 else ""
             sentences.append(
                 f"{quick} of {captions.plural(len(lengths), 'run')} reached the flag within two "
                 f"episodes. The first episode averages {mean[0]:.0f} steps, and episodes 11 to 20 "
                 f"average {late.mean():.0f}{error}."
             )
         if diverged.any():
-            mark_divergence(self._steps, diverged.any(axis=0).argmax() + 1, BLUE)
+            mark_divergence(self._steps, int(diverged.any(axis=0).argmax()) + 1, BLUE)
             why = "The backups amplify the model's errors."
             why = "Above α = 2, every update makes its own error larger." if s.alpha > 2 else why
             count = captions.plural(int(diverged.any(axis=1).sum()), "run")

@@ -37,8 +37,11 @@ def journeys(paths: Mapping[str, ArrayLike], heading: str) -> Picture:
     picture = Picture(alt, 4.2)
     grid = picture.add_gridspec(2, _FRAMES, height_ratios=(1, 2.6))
     ax = picture.add_subplot(grid[1, :])
-    for k, (name, path) in enumerate(found.items()):
-        (line,) = ax.plot(path[:, 0], label=name, **line_style(name, k))
+    lines = [
+        ax.plot(path[:, 0], label=name, **line_style(name, k))[0]
+        for k, (name, path) in enumerate(found.items())
+    ]
+    line, path = lines[-1], [*found.values()][-1]
     times = np.linspace(0, len(path) - 1, _FRAMES).round().astype(int)
     ax.plot(times, path[times, 0], "o", color=line.get_color(), mec="black", clip_on=False)
     for k, t in enumerate(times):
@@ -55,7 +58,7 @@ def journeys(paths: Mapping[str, ArrayLike], heading: str) -> Picture:
     ax.set(xlabel="step of the episode", ylabel="position", xmargin=0)
     ax.spines[["top", "right"]].set_visible(False)
     title(ax, heading)
-    picture.key(*ax.get_legend_handles_labels()[0])
+    picture.key(*lines)
     return picture
 
 
@@ -87,8 +90,8 @@ def sum_of_maxima(w: ArrayLike) -> Picture:
     """
     parts = checks.no_overflow("w", checks.array("w", w, (3, None)))
     parts = parts - parts.mean(axis=0)
-    picture = Picture("Each tile favours its own action, so the maxima add up to too much", 3.1)
-    left, right = picture.row(2.1, 1)
+    picture = Picture("Each tile favours its own action, so the maxima add up to too much", 3.3)
+    left, right = picture.row(1.65, 1)
     tiles, colours = np.arange(parts.shape[1]) + 1, car.ACTION_COLOURS.to_rgba(np.arange(3))
     for a, name in enumerate(car.ACTIONS):
         left.bar(tiles + (a - 1) * 0.27, parts[a], 0.27, color=colours[a], label=name)
@@ -96,11 +99,10 @@ def sum_of_maxima(w: ArrayLike) -> Picture:
     (marks,) = left.plot(tiles + (best - 1) * 0.27, parts.max(axis=0), "v", color=RED, mec="white")
     marks.set_label("the tile's own best")
     totals = [*parts.sum(axis=1), parts.max(axis=0).sum()]
-    right.bar([*car.ACTIONS, "each tile's\nown best"], totals, color=[*colours, RED])
+    right.bar([*car.ACTIONS, "own\nbests"], totals, color=[*colours, RED])
     for ax in (left, right):
         ax.axhline(0, color="black", linewidth=0.8)
-    left.set(xticks=tiles, xlabel="tile", ylabel="value, against the average action")
-    right.tick_params(axis="x", labelsize=8)
+    left.set(xticks=tiles, xlabel="tile", ylabel="value, less the actions' mean")
     title(left, "What each tile of one state adds to each action")
     title(right, "Summed over the tiles")
     bars = [
@@ -115,7 +117,8 @@ def draw_imagined(ax: Axes, path: Array, **style: Any) -> None:
     """A path through the states, cut off where it leaves them or is no longer a number."""
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     inside = (np.abs(path - [(left + right) / 2, 0]) <= [right - left, top - bottom]).all(axis=1)
-    ax.plot(*path[: np.argmin([*inside, False])].T, **IMAGINED | style)
+    kept = path[: int(np.argmin([*inside, False]))]
+    ax.plot(kept[:, 0], kept[:, 1], **IMAGINED | style)
 
 
 def real_and_imagined(real: ArrayLike, imagined: Mapping[str, ArrayLike]) -> Picture:
