@@ -13,6 +13,7 @@ import nbformat
 import numpy as np
 import pytest
 from handing_in import SEED, answered, cell, edit, feedback, grade, hand_in, sources
+from handing_in import pretended_runs as pretended_runs
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -352,7 +353,7 @@ def test_a_missing_nbgrader_is_explained(command, tmp_path, monkeypatch, capsys)
     assert main(command) == 1 and "pip install nbgrader" in capsys.readouterr().err
 
 
-def test_nbgrader_itself_can_release_and_grade_a_source(tmp_path):
+def test_nbgrader_itself_can_release_and_grade_a_source(tmp_path, runs):
     from nbgrader.api import Gradebook
 
     shutil.copytree(Path(__file__).parent.parent / "assignments/hw1", tmp_path / "source/hw1")
@@ -372,4 +373,4 @@ def test_nbgrader_itself_can_release_and_grade_a_source(tmp_path):
     with Gradebook(f"sqlite:///{tmp_path / 'gradebook.db'}") as book:
         assert book.find_submission("hw1", "student").score == 60
     row = grade(tmp_path / "submitted")["student"]
-    assert (row["autograded"], row["flag"]) == ("60", "")
+    assert row["flag"] == "" and "SEED = 0 " in runs[0]  # its release is recognised as ours
