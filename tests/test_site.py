@@ -27,6 +27,7 @@ In a line, ${WIDE}$.
 
 | {" | ".join(["unbreakable"] * 9)} |
 |{"---|" * 9}
+| it is a row of very many tiny words | 55 min |
 
 <details>
 <summary><b>Solution</b></summary>
@@ -198,6 +199,12 @@ def test_on_a_phone_the_keyboard_scrolls_what_is_wide_and_opens_the_menu(page):
     expect(page.locator(".sidebar-brand")).to_be_focused()
     page.keyboard.press("Escape")
     expect(link).to_be_hidden()
+
+
+def test_on_a_phone_a_wide_table_does_not_give_each_word_a_line(page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert page.get_by_role("cell", name="tiny words").bounding_box()["width"] > 150
+    expect(page.get_by_role("cell", name="55 min")).to_have_css("white-space", "nowrap")
 
 
 def test_text_and_formulas_turn_light_in_the_dark(page):

@@ -53,7 +53,7 @@ def read(path: Path) -> Chapter:
     except (OSError, ValueError, AttributeError, nbformat.ValidationError) as error:
         raise SiteError(f"{path} cannot be read as a notebook: {error}") from None
     opening = notebook.cells[0].source if notebook.cells else ""
-    found = re.match(r"# (.+)\s*(?:\*\*(.+)\*\*$)?", opening, re.M)
+    found = re.match(r"# (.+)\s*(?:\*\*(.+?)\*\*)?", opening)
     if not found:
         raise SiteError(f"{path.name} must open with its title, as in '# 1. A title'.")
     code = {k: cell for k, cell in enumerate(notebook.cells) if cell.cell_type == "code"}

@@ -87,7 +87,7 @@ def _relink(text: str, folder: Path, present: set[str]) -> str:
 
 def _notice(chapter: Chapter) -> str:
     return (
-        '<p class="edition">The sliders work on this page, but its code does not run. For that, '
+        '<p class="edition">The sliders work here, with no cell to run first. To run the code, '
         f'<a href="notebooks/{escape(chapter.path.name)}" download>download the notebook</a> and '
         '<a href="index.html#running-the-code">open it in Jupyter</a>.</p>'
     )

@@ -84,6 +84,13 @@ function addZoom(picture) {
   picture.append(bar);
 }
 
+// A table that is short of room would give each word a line of its own.
+function sizeCell(cell) {
+  const { length } = cell.textContent.trim();
+  cell.classList.toggle("terse", length <= 8);
+  cell.classList.toggle("wordy", length > 24 && cell.parentElement.cells.length > 3);
+}
+
 // Whatever scrolls must be within reach of the keyboard.
 function watchScrolling(within) {
   for (const formula of within.querySelectorAll("span.math")) {
@@ -121,6 +128,7 @@ function startMenu(label) {
 const article = document.querySelector("article");
 document.querySelectorAll(".panel").forEach(startPanel);
 document.querySelectorAll(".picture").forEach(addZoom);
+article.querySelectorAll("td").forEach(sizeCell);
 document.querySelectorAll(".nav-overlay-icon, .toc-overlay-icon").forEach(startMenu);
 for (const change of ["load", "resize"]) addEventListener(change, () => watchScrolling(article));
 article.addEventListener("toggle", ({ target }) => watchScrolling(target), true);
