@@ -60,7 +60,7 @@ def plots_in(module):
 
 @pytest.mark.parametrize("name", plots_in(plots))
 def test_each_plot(name):
-    arguments = {parameter: kind.good for parameter, kind in CALLS[name].items()}
+    arguments = {parameter: kind.good for parameter, kind in CALLS.get(name, {}).items()}
     assert same_in_another_style(lambda: getattr(plots, name)(**arguments).pixels())
 
 
