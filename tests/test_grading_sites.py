@@ -63,6 +63,13 @@ def test_a_student_is_named_from_the_path(expected):
     }
 
 
+def test_a_folder_that_may_be_a_section_or_a_student_is_flagged(folder, runs):
+    for name in "a/dyna", "a/try", "b/td":
+        hand_in(folder / f"{name}.ipynb", answered())
+    doubted = {name for name, row in grade(folder).items() if "as a section" in row["notes"]}
+    assert doubted == {"dyna", "try"}
+
+
 def test_zips_are_read_without_their_litter_and_with_their_accents(tmp_path, runs):
     text, inner, path = nbformat.writes(answered()), io.BytesIO(), tmp_path / "download.zip"
     with zipfile.ZipFile(inner, "w") as archive:

@@ -118,6 +118,20 @@ def owners(files: Mapping[PurePosixPath, bytes]) -> dict[PurePosixPath, Owner]:
     return found
 
 
+def _doubt_small_sections(students: list[Student]) -> None:
+    """A folder of a few loose notebooks may be a small section, or one student's drafts."""
+    inside = defaultdict(list)
+    for student in students:
+        path = student.files[0][0].path
+        if path.suffix == ".ipynb" and _id(_name_in(path.name)) == student.owner.id:
+            inside[path.parent].append(student)
+    for folder, group in inside.items():
+        plain = _name_in(folder.name) and not _SECTION.match(folder.name)
+        alone = all(folder in one.files[0][0].path.parents for one in students)
+        for student in group if plain and not alone and 1 < len(group) <= 3 else ():
+            student.doubt = f"{folder.name} was read as a section: is it one student's folder?"
+
+
 def gather(uploads: Sequence[Upload]) -> list[Student]:
     """Each student once. Only a site's receipt for files that are here anyway is left out."""
     found = owners({one.path: b"" if one.is_notebook else one.data for one in uploads})
@@ -127,6 +141,7 @@ def gather(uploads: Sequence[Upload]) -> list[Student]:
             student = students.setdefault(owner.key, Student(owner))
             if not (student.files and sites.is_bare_receipt(upload.path, upload.data)):
                 student.files.append((upload, owner))
+    _doubt_small_sections([student for student in students.values() if not student.owner.site])
     namesakes = defaultdict(list)
     for student in students.values():
         namesakes[_id(re.sub(r" \(.*\)$", "", student.owner.name))].append(student)
