@@ -139,6 +139,11 @@ MISTAKES = (
         slip(A=lambda w: np.tile(np.diag(w.A), (len(w.A), 1)), invert=lambda w: pinv),
         slip(next=lambda w: np.full(w.next.shape, np.trace(w.next))),
     ),
+    Mistake(
+        "You divide by one number, where there should be a matrix to solve with. Each transition "
+        "adds an outer product, but between two vectors `@` gives a number, even with `.T`.",
+        slip(theta=lambda w: w.paid / np.trace(w.A)),
+    ),
     Mistake(backups.NO_GAMMA, systems.NO_GAMMA),
     Mistake(backups.GAMMA_MISPLACED, *systems.GAMMA_MISPLACED),
     Mistake(

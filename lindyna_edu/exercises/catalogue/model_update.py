@@ -63,6 +63,10 @@ def _entry_by_entry(w: Working, weights: Array, target: Any) -> Array:
     return moved - weights
 
 
+def _largest(w: Working) -> Array:
+    return np.eye(len(w.phi))[int(w.phi.argmax())]
+
+
 MISTAKES = (
     _in_F(
         "Your prediction uses the transpose of F. Column j of F is what follows feature j, so the "
@@ -119,6 +123,12 @@ MISTAKES = (
     _in_F(
         "Only the columns of positive features change. A negative feature is active too.",
         slip(blamed=lambda w: np.maximum(w.blamed, 0)),
+    ),
+    _in_F(
+        "Only one column of F changes, as in a table. Several features can be active at once, and "
+        "each has a share in the prediction and in the update.",
+        slip(predicted=lambda w: w.F @ _largest(w), blamed=_largest),
+        slip(blamed=_largest),
     ),
     _in_F(
         "You clip the entries of F. They are weights, not probabilities, and may be any numbers.",
@@ -180,6 +190,12 @@ MISTAKES = (
     _in_b(
         "Only the entries of b for positive features change. A negative feature is active too.",
         slip(along=lambda w: np.maximum(w.along, 0)),
+    ),
+    _in_b(
+        "Only one entry of b changes, as in a table. Every active feature has a share in the "
+        "predicted reward.",
+        slip(expected=lambda w: w.b @ _largest(w), along=_largest),
+        slip(along=_largest),
     ),
     _in_b(
         "Your error in the reward leaves out what b predicts, so b would go on changing even when "
