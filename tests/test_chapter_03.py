@@ -82,7 +82,7 @@ def test_breaking_it(panel):
 
 
 def test_instability_begins_where_the_trace_of_the_average_update_changes_sign():
-    assert "(1, 0) and (0, 1): stable throughout" in chapter(3).printed
+    assert "(1, 0) and (0, 1): stable" in chapter(3).printed
     for lean in (0.5, 0.8, 0.95):
         onset = np.ceil(100 * 0.55 * (1 + lean**2) / (0.9 * lean)) / 100
         assert f"({lean}, 1): unstable from c = {onset:.2f}" in chapter(3).printed

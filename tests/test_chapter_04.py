@@ -60,7 +60,7 @@ def test_a_copied_feature_is_harmless():
 
 
 def test_the_linear_model_ties_and_the_tidied_one_stays_worse():
-    lstd, linear, tidied = map(np.array, chapter(4).errors.values())
+    tidied, lstd, linear = map(np.array, chapter(4).errors.values())
     assert linear == approx(lstd) and lstd[-1] < lstd[0] / 5
     assert (tidied > 3 * lstd).all() and tidied.min() > 5
 

@@ -82,7 +82,7 @@ def one_td_step() -> Picture:
     _arrow(ax, (7, before[7]), (7, target + 0.3), "black")
     _say(ax, (6.9, before[7] + 0.8), "from here", side="left")
     _say(ax, (4.9, before[5] + 0.8), "to here", side="left")
-    _say(ax, (7.15, target + 0.75), "δ = −3", side="left")
+    _say(ax, (7.2, target + 0.5), "δ = −3", side="left")
     _say(ax, (7, target - 0.95), "target: the reward, −3, plus the estimate at state 5, −6")
     ax.set(xlim=(0, 13), ylim=(-10.8, 0.5), xticks=range(14), xlabel="state", ylabel="value")
     title(ax, "One step, from state 7 to state 5")

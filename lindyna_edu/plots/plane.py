@@ -138,7 +138,7 @@ def error_ellipses(F: ArrayLike, gamma: float, mus: Mapping[str, ArrayLike]) -> 
         title(ax, f"Planning from {name}")
     fix_margins(picture)
     path = Line2D([], [], color=BLUE, label="average path of the error")
-    level = Line2D([], [], color=GREY, linewidth=0.8, label="equal xᵀC⁻¹x")
+    level = Line2D([], [], color=GREY, linewidth=0.8, label="nested ellipses")
     picture.key(start_key(), path, level, fixed_point_key())
     return picture
 
