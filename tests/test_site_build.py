@@ -72,6 +72,12 @@ def test_a_slow_panel_spends_its_pictures_on_scrubbing():
     assert grid["rule"] == ["TD"] and len(grid["episode"]) == 25
 
 
+def test_the_steps_of_an_episode_are_evenly_spread():
+    step = Control("step", "step", "", "whole", 50, list(range(201)), view=True, pace=30)
+    gaps = np.diff(grids.choose([step], {}, Budget(6, 1))["step"])
+    assert gaps.sum() == 200 and gaps.max() < 2 * gaps.min()
+
+
 def test_a_named_value_is_the_stop_that_reads_the_same_or_else_is_exact():
     grid = grids.choose(CONTROLS, {"alpha": [0.3, 0.32, 3.2]}, Budget(0, 0))
     assert grid["alpha"] == pytest.approx([0.1, 0.3, 10**-0.5, 10**0.5])

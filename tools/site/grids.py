@@ -141,6 +141,8 @@ def _place(control: Control, value: float) -> float:
         return math.log(value)
     if control.name == "gamma":
         return -math.log(1.03 - value)
+    if control.name == "step":
+        return value  # the frames of a film
     if control.kind in ("whole", "ladder") and value >= 0:
         return value**0.4  # early episodes and small counts differ most
     return value
