@@ -96,7 +96,8 @@ class Environment:
 
     def _pip(self, requirements: str) -> None:
         pip = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--prefer-binary")
-        if self.run(*pip, "-r", requirements):
+        # setuptools has nine lines of advice for any editable package, which look like a failure.
+        if self.run("-Wignore:Editable installation", *pip, "-r", requirements):
             raise SetupError(
                 "The installation failed, and pip's message is above. If pip found no version of "
                 "a package, or could not build one, see docs/running.md for the systems that have "
