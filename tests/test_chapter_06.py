@@ -8,6 +8,7 @@ from pytest import approx
 
 import lindyna_edu as ld
 from lindyna_edu import panels
+from lindyna_edu.exercises import check
 
 TD, RANDOM, PWMA, MG = "TD(0)", "Dyna-Random", "Dyna-PWMA", "Dyna-MG"
 
@@ -98,3 +99,12 @@ def test_the_library_stores_about_3_megabytes_of_the_model():
     agent = ld.DynaMG(10_000, gamma=1, alpha=0.01, p=0)
     agent.learn(*chapter(6).episodes.transitions)
     assert 2e6 < agent.model.compact().F.nbytes < 4e6
+
+
+def test_a_tilde_for_not_is_named():
+    def tile_update(theta, active, reward, active_next, done, gamma, alpha):
+        ahead = (-1 - done) * theta[active_next].sum()  # ~done, which newer Pythons warn of
+        theta[active] += alpha * (reward + gamma * ahead - theta[active].sum())
+        return theta
+
+    assert check(tile_update).message.startswith("`~` does not negate")

@@ -6,6 +6,7 @@ from pytest import approx
 
 import lindyna_edu as ld
 from lindyna_edu import panels
+from lindyna_edu.exercises import check
 from lindyna_edu.plots.car import state_grid
 from lindyna_edu.reproduction import shipped
 
@@ -75,3 +76,10 @@ def test_policy_iteration_settles_and_its_evaluation_goes_to_the_mixed_fixed_poi
 def test_the_limit_depends_on_mu_only_if_the_policy_switches():
     (usual, greener), always = chapter(7).limits.values()
     assert greener[0] > usual[0] + 0.1 and np.allclose(always, [1, 4])
+
+
+def test_looking_ahead_from_one_feature_is_named():
+    def greedy_action(theta, Fs, bs, phi, gamma):
+        return np.argmax((bs + gamma * theta @ Fs)[:, phi.argmax()])
+
+    assert "largest feature alone" in check(greedy_action).message

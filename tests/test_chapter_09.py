@@ -6,6 +6,7 @@ from pytest import approx
 
 import lindyna_edu as ld
 from lindyna_edu import panels
+from lindyna_edu.exercises import check
 
 
 def since_change(curve):
@@ -96,3 +97,12 @@ def test_a_greedy_planner_gets_round_a_new_wall_but_misses_a_new_shortcut():
 
     assert steps_after(".###.") == 2
     assert steps_after(".###.", "####.") == steps_after("####.", ".###.") == 10
+
+
+def test_tabular_q_learning_is_named():
+    def q_update(theta, phi, action, reward, phi_next, gamma, alpha):
+        here, best = (action, phi.argmax()), theta[:, phi_next.argmax()].max()
+        theta[here] += alpha * (reward + gamma * best - theta[here])
+        return theta
+
+    assert "as a table" in check(q_update).message

@@ -81,6 +81,11 @@ OF_THE_PREDICTIONS = (
 
 MISTAKES = (
     *OF_THE_PREDICTIONS,
+    Mistake(
+        "You look ahead from the largest feature alone, which is right only if φ is one-hot. Every "
+        "feature has a share in the predictions.",
+        slip(phi=lambda w: np.eye(len(w.phi))[w.phi.argmax()]),
+    ),
     *backups.OF_LOOKING_AHEAD,
     Mistake(backups.WORST_ACTION, slip(action=lambda w: w.q.argmin())),
     Mistake(

@@ -66,6 +66,10 @@ def _work(w: Working) -> Any:
     return backups.td_step(w)
 
 
+def _largest(phi: Array) -> Array:
+    return 1.0 * (np.arange(len(phi)) == phi.argmax())
+
+
 MISTAKES = (
     Mistake(
         "Your target supposes that the same action is taken again. Q-learning looks at every "
@@ -131,6 +135,15 @@ MISTAKES = (
         slip(along=lambda w: w.phi_next),
         slip(along=lambda w: w.theta[w.action]),
         slip(along=lambda w: w.phi - w.gamma * w.phi_next),
+    ),
+    Mistake(
+        "You treat θ as a table, and each vector as the one square where it is largest. That is "
+        "right only for one-hot features. Every feature has a share in a value.",
+        slip(phi=lambda w: _largest(w.phi), phi_next=lambda w: _largest(w.phi_next)),
+        slip(
+            phi=lambda w: _largest(w.phi),
+            phi_next=lambda w: _largest(w.phi_next) * w.phi_next.any(),
+        ),
     ),
     backups.SAME_AMOUNT,
     backups.SOME_FEATURES,

@@ -84,6 +84,11 @@ MISTAKES = (
     ),
     backups.SAME_AMOUNT,
     backups.SOME_FEATURES,
+    Mistake(
+        "You shorten the step when φ is long. The library's agent does so too, as a guard, but "
+        "this exercise takes α as it is given.",
+        slip(along=lambda w: w.along / max(1, w.phi @ w.phi)),
+    ),
     backups.NORMALISED,
     backups.shifting_error(
         lambda w, theta: (action_values(theta, w.Fs, w.bs, w.phi, w.gamma).max(), theta @ w.phi)

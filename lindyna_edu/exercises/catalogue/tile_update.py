@@ -98,6 +98,11 @@ MISTAKES = (
         slip(done=lambda w: not w.done),
     ),
     Mistake(
+        "`~` does not negate a Python truth value. It makes −1 of False, and −2 of True. The word "
+        "for that is `not`.",
+        slip(ahead=lambda w: w.next * (-1 - w.done)),
+    ),
+    Mistake(
         "On the last step you drop more than what lies ahead. Its reward still counts, and the "
         "present estimate is still corrected towards it.",
         slip(delta=lambda w: 0 if w.done else w.delta),
