@@ -7,6 +7,7 @@ from chapters import chapter
 import lindyna_edu as ld
 from benchmarks import control
 from lindyna_edu import panels
+from lindyna_edu.exercises import check
 from lindyna_edu.plots.outcomes import interval
 
 
@@ -25,6 +26,9 @@ def test_the_features_alone_buy_little_and_the_model_buys_much():
     assert abs(tiles.mean() - bumps.mean()) < interval(tiles) + interval(bumps)
     assert all((curves.values[:, :4] == -200).all() for curves in page.ladder.values())
     assert page.fitted.values.mean() > bumps.mean() + 45
+    same_alpha = page.race(ld.DynaLeastSquares, page.bumps, p=0, alpha=0.1)
+    assert same_alpha.values.mean() > bumps.mean() + 40
+    assert all((curves.values > -200).any() for curves in page.ladder.values())
     assert (page.fitted.values[:, 1:] > -200).mean() > 0.9
 
 
@@ -70,6 +74,7 @@ def test_replay_catches_up_on_the_hill_and_traces_win_on_the_pole():
     planning, *others = page.on_the_hill.values()
     assert all(planning.mean[0] > other.mean[0] + 10 for other in others)
     assert page.on_the_hill["Q-replay"].mean[6:].mean() > planning.mean[6:].mean() - 12
+    assert min(page.on_the_hill, key=lambda name: page.on_the_hill[name].mean.mean()) == "Sarsa(λ)"
     planning, *_, traces = page.on_the_pole.values()
     assert planning.mean[-2:].mean() > 430 and traces.mean[3:5].mean() > planning.mean[3:5].mean()
 
@@ -80,7 +85,7 @@ def test_the_car_parks_by_thought_alone():
     assert coasting < -50 and thinking > 1.6 * braking and page.parker.steps == page.racer.steps
     assert -0.52 < page.stops["least-squares Dyna, after thinking"][100:, 0].mean() < -0.3
     returns = page.think(page.state_backup).axes[0].lines[0].get_ydata()
-    assert returns[-5:].mean() > max(returns[0], -15)
+    assert returns[-5:].mean() > max(returns[0], 1.6 * braking)
 
 
 def test_old_data_mislead_lstd_and_not_the_model_of_each_action():
@@ -98,6 +103,8 @@ def test_acrobot_swings_up_and_is_not_solved():
 def test_the_solutions():
     page = chapter(10)
     assert page.timid.mean.mean() < page.usual.mean.mean() - 25
+    braking = page.calm(page.stops["braking by hand"]).sum()
+    assert page.calm(page.replayed).sum() > 1.6 * braking
     assert page.one == page.other != []
 
 
@@ -110,3 +117,11 @@ def test_the_defaults_reach_their_marks_on_seeds_that_they_were_not_tuned_on():
         late = returns[:, 10:].mean(axis=1)
         assert late.mean() + 2 * late.std(ddof=1) / len(late) ** 0.5 >= mark
     assert np.median([control.bring_to_rest(control.FRESH + run) for run in range(9)]) > -12
+
+
+def test_a_backup_with_the_agents_guard_is_told_so():
+    def state_backup(theta, Fs, bs, phi, gamma, alpha):
+        delta = max(bs @ phi + gamma * Fs @ phi @ theta) - theta @ phi
+        return theta + alpha * delta * phi / max(1, phi @ phi)
+
+    assert "as a guard" in check(state_backup).message

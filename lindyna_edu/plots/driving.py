@@ -117,7 +117,7 @@ def draw_imagined(ax: Axes, path: Array, **style: Any) -> None:
     """A path through the states, cut off where it leaves them or is no longer a number."""
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     inside = (np.abs(path - [(left + right) / 2, 0]) <= [right - left, top - bottom]).all(axis=1)
-    kept = path[: int(np.argmin([*inside, False]))]
+    kept = path[: int(np.argmin(np.append(inside, False)))]
     ax.plot(kept[:, 0], kept[:, 1], **IMAGINED | style)
 
 
@@ -159,10 +159,11 @@ def two_rooms() -> Picture:
         for door, pay in enumerate(pays):
             text, colour = f"door {door} pays {pay}", "black" if pay == "+1" else GREY
             _step(ax, (0.54, y), (0.84, y + 0.12 - 0.24 * door), text, colour)
-    for ax, heading in ((world, "The world: you will see"), (model, "The model: no room shows")):
+    headings = "The world: each room has a good door", "The model: the average room has none"
+    for ax, heading in zip((world, model), headings, strict=True):
         ax.text(0.04, 0.5, "toss", ha="center", va="center")
         ax.set_axis_off()
-        title(ax, f"{heading} which door is good")
+        title(ax, heading)
     return picture
 
 
