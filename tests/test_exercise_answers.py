@@ -309,7 +309,7 @@ EDITS = {
         ("np.linalg.solve(A, b)", "A**-1 @ b", "not its inverse"),
         ("np.linalg.solve(A, b)", "b / A", "not its inverse"),
         ("np.linalg.solve(A, b)", "A @ b", "undone"),
-        ("(A, b)", "(A, b[:, None])", "only the shape"),
+        ("(A, b)", "(A, b[:, None])", "all that needs mending"),
         ("len(b)", "2", "works only where `F.shape[1]` is 2"),
         ("np.linalg.solve(A, b)", "b + gamma * F.T @ b", "first reward or two"),
         ("np.linalg.solve(A, b)", SERIES, "would diverge"),

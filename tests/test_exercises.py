@@ -113,7 +113,7 @@ def test_none_nan_and_a_wrong_shape_are_named(name):
 
     assert "returned `None`" in check(lambda *case: None, name).message
     assert "NaN" in spoiled(lambda value: value * np.nan)
-    assert "only the shape" in spoiled(lambda value: [value])
+    assert "all that needs mending" in spoiled(lambda value: [value])
     assert "should be" in spoiled(lambda value: np.zeros(11))
     assert "type `str`" in spoiled(str)
 
@@ -152,6 +152,7 @@ def test_an_error_comes_with_its_meaning_and_with_what_the_line_held():
     ("line", "words"),
     [
         ("thetta", "Do you mean `theta`?"),
+        ("delta", "`delta` here. Define it"),
         ("alpha(theta)", "Round brackets"),
         ("alpha @ theta", "single number"),
         ("theta if phi_next == 0 else phi", "one yes or no"),

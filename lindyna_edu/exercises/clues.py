@@ -13,7 +13,8 @@ def only_one_size(attempt: Attempt, trials: list[Trial]) -> str:
     """A sentence, if it works at just one length of some axis of an argument, and else nothing."""
     ordinary = [trial for trial in trials if not trial.hard]
     errors = {type(trial.error) for trial in ordinary if trial.error}
-    if errors - {ValueError, IndexError}:  # no other error comes from a shape
+    # No other error comes from a shape. And an array from the page is a likelier cause than a size.
+    if errors - {ValueError, IndexError} or (errors and attempt.outside_data()):
         return ""
     works = [t.error is None if any(t.error for t in ordinary) else t.right for t in ordinary]
     for k, name in enumerate(attempt.exercise.parameters):

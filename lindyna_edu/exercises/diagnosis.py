@@ -60,7 +60,7 @@ def _explain(attempt: Attempt, trials: list[Trial], complete: bool) -> tuple[str
     packing, trials = repacked(exercise, trials)
     wrong = [trial for trial in trials if not trial.right]
     if not wrong:
-        return f"{packing} The numbers are right, so only the shape needs mending.", ""
+        return f"{packing} The numbers are right, so that is all that needs mending.", ""
     faults = [packing] if packing else []
     # Too few answers, or ones that never vary, would agree with a mistake by luck.
     matches = _matches(exercise, trials) if trials[-1].hard and not clues.constant(trials) else []

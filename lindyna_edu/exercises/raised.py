@@ -118,8 +118,10 @@ def _meaning(error: BaseException, text: str, own: TracebackType, below: list[An
     if type(error) is NameError and error.name:
         if error.name == "np":
             return "NumPy has not been imported. Run the chapter's first cell."
-        near = difflib.get_close_matches(error.name, list(own.tb_frame.f_locals), n=1)
-        hint = f"Do you mean `{near[0]}`?" if near else "Define it, or run the cell that does."
+        near = difflib.get_close_matches(error.name, list(own.tb_frame.f_locals), 1, 0.75)
+        hint = (
+            f"Do you mean `{near[0]}`?" if near else "Define it first, or run the cell that does."
+        )
         return f"Nothing is called `{error.name}` here. {hint}"
     if isinstance(error, np.linalg.LinAlgError) and below:
         # NumPy's solvers all call their matrix `a`.

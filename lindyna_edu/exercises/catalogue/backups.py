@@ -197,8 +197,8 @@ OVERWRITES = Mistake(
 
 #: For an update in which `along` is φ, or something in its place.
 SAME_AMOUNT = Mistake(
-    "The weights all move by the same amount. Each should take its share of the error, in "
-    "proportion to how active its feature was.",
+    "The weights that move all do so by the same amount. Each should take its share of the error, "
+    "in proportion to how active its feature was.",
     slip(along=lambda w: np.ones_like(w.along)),
     slip(along=lambda w: 1.0 * (w.along != 0)),
     slip(along=lambda w: 1.0 * (w.along > 0)),
