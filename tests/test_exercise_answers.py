@@ -517,7 +517,6 @@ def test_a_wrong_answer_is_told_what_is_wrong(name, old, new, words):
         ("lstd", "phis.T @ next_phis", "solve"),
         ("pwma_priorities", "max(out[j], ", " * delta"),
         ("mg_sweep", "F[i]", "F[:, j]"),
-        ("mg_sweep", "sorted(queue)", "gamma * "),
         ("tile_update", "0 if done else ", "return theta"),
         ("greedy_action", "theta @ F @ phi", "argmax"),
         ("control_backup", "F[:, j]", "max(q)"),
@@ -533,6 +532,15 @@ def test_two_mistakes_at_once_are_both_named_and_nothing_else_is(name, first, se
     summary = check(written(name, body)).summary
     assert summary.startswith("Two things") and summary.count("\n") == 2
     assert all(words in summary for _, _, words in edits)
+
+
+def test_a_hard_case_beside_a_known_mistake_is_reported_and_given_no_cause():
+    body = BODIES["mg_sweep"]
+    for old, new, _ in EDITS["mg_sweep"]:
+        body = body.replace(old, new) if old in ("sorted(queue)", "gamma * ") else body
+    known, hard = check(written("mg_sweep", body)).summary.splitlines()
+    assert known.startswith("The discount has gone")
+    assert hard.startswith("It also goes wrong when priorities tie") and hard.endswith("remains.")
 
 
 def test_a_mistake_is_not_blamed_for_a_case_that_is_right():

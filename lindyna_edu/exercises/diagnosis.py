@@ -72,7 +72,7 @@ def _explain(attempt: Attempt, trials: list[Trial], complete: bool) -> tuple[str
         return _together([*faults, summary]), listing
     if left := [trial for found in matches if found for trial in found.unexplained]:
         summary, listing = _hard_failure(attempt, left, alone=not faults)
-        return _together([*faults, summary if faults else _joined(summary, place())]), listing
+        return f"{_together(faults)}\n{summary}" if faults else _joined(summary, place()), listing
     return _together(faults), ""
 
 
@@ -109,10 +109,14 @@ def _hard_failure(attempt: Attempt, wrong: list[Trial], alone: bool) -> tuple[st
     """About the first kind of hard case that fails. Unless `alone`, other mistakes blur it."""
     trial = wrong[0]
     assert trial.hard
-    start = "It is right on the ordinary inputs, but it goes" if alone else "It also goes"
     summary, listing = _failure(attempt, trial)
-    summary = _joined(f"{start} wrong when {trial.hard.when}.", trial.hard.advice, summary)
-    return summary, listing if alone or trial.error else ""
+    when, advice = trial.hard.when, trial.hard.advice
+    if alone:
+        start = f"It is right on the ordinary inputs, but it goes wrong when {when}."
+        return _joined(start, advice, summary), listing
+    # The mistake that was found may be behind this too, so no second cause is named.
+    start = f"It also goes wrong when {when}. Mend the above, and see whether that remains."
+    return _joined(start, summary), listing if trial.error else ""
 
 
 def _unrecognised(
