@@ -13,6 +13,7 @@ from functools import partial
 from typing import Any
 
 import gymnasium
+import joblib
 import numpy as np
 
 import lindyna_edu as ld
@@ -51,11 +52,11 @@ class Task:
 
 RADIAL = Task("MountainCar-v0", "radial, 36", ld.RadialFeatures(*CAR), 1, 20, 100)
 TILES = Task("MountainCar-v0", "tiles, 810", None, 1, 20, 5)
-FOURIER = Task("CartPole-v1", "Fourier, 81", ld.FourierFeatures(*POLE, 2), 0.99, 30, 50, 100)
+FOURIER = Task("CartPole-v1", "Fourier, 81", ld.FourierFeatures(*POLE, 2), 0.99, 30, 200, 100)
 ACROBOT = Task("Acrobot-v1", "radial, 64", ld.RadialFeatures(*ARMS, 2), 1, 20, 20)
 FINE = Task("Acrobot-v1", "radial, 729", ld.RadialFeatures(*ARMS, 3), 1, 20, 5)
 WAVES = Task("Acrobot-v1", "Fourier, 729", ld.FourierFeatures(*ARMS, 2), 1, 20, 3)
-SHARP, TRACES = {"ridge": 0.05, "alpha": 0.8}, {"alpha": 0.1, "lam": 0.9}
+SHARP, TRACES = {"ridge": 0.05, "alpha": 0.8}, {"alpha": 0.2, "lam": 0.9}
 TASKS = [
     RADIAL,
     Task(RADIAL.name, "radial, 144†", ld.RadialFeatures(*CAR, 12), 1, 20, 30, 0, SHARP),
@@ -83,14 +84,23 @@ def with_error(scores: np.ndarray) -> str:
 def results() -> None:
     print("| Task | Features | Runs | p | Episodes 1 and 2 | 1 to 10 | 11 to the last |")
     print("|---|---|--:|--:|--:|--:|--:|")
-    for task, p in itertools.product(TASKS, (10, 0)):
-        returns = task.run(ld.DynaLeastSquares, task.runs, FRESH, p=p).values
+    rows = list(itertools.product(TASKS, (10, 0)))
+    jobs = (
+        joblib.delayed(task.run)(ld.DynaLeastSquares, task.runs, FRESH, p=p) for task, p in rows
+    )
+    for (task, p), curves in zip(
+        rows, joblib.Parallel(-1, return_as="generator")(jobs), strict=True
+    ):
+        returns = curves.values
         parts = (returns[:, :2], returns[:, :10], returns[:, 10:])
         cells = [task.name, task.label, task.runs, p, *(with_error(x.mean(axis=1)) for x in parts)]
         print("|", " | ".join(map(str, cells)), "|", flush=True)
+        if task is FOURIER and p:
+            stuck = (returns[:, 10:].mean(axis=1) < 400).sum()
         if task is RADIAL and p:
             arrivals = (returns[:, :2] > -200).any(axis=1).sum()
     print(f"\n{arrivals} of {RADIAL.runs} runs of the first row arrive within two episodes.")
+    print(f"{stuck} of {FOURIER.runs} runs on the pole average under 400 from episode 11.")
     traces = WAVES.run(ld.Sarsa, 5, FRESH, **TRACES).values[:, 10:].mean(axis=1)
     print(f"Sarsa with {TRACES} on Acrobot's waves, from episode 11: {with_error(traces)}.")
     stops = np.percentile([bring_to_rest(FRESH + run) for run in range(50)], [50, 10, 90])

@@ -10,7 +10,7 @@ from .environment import Environment, SetupError, say
 
 ROOT = Path(__file__).resolve().parent.parent
 LAB_DEFAULTS = ROOT / "lindyna_edu/commands/jupyter"  # commands/lab.py says why
-# A notebook's cells share a kernel, so a file stays with one worker. conftest.py orders the files.
+# A notebook's cells share a kernel, so a file stays with one worker.
 PARALLEL = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", "--no-loadscope-reorder")
 
 
