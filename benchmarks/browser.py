@@ -299,7 +299,7 @@ class Shown:
                     return control.selectedIndex ? keys.reverse() : keys;
                 }
                 const [now, max] = [control.ariaValueNow, control.ariaValueMax].map(Number);
-                const room = max ? now < max : control.style.left !== '100%';
+                const room = control.ariaValueMax ? now < max : control.style.left !== '100%';
                 return room ? ['ArrowRight', 'ArrowLeft'] : ['ArrowLeft', 'ArrowRight'];
             }"""
         )
